@@ -1,0 +1,1 @@
+"""EXIT analysis: the erasure approximation, density evolution, and the curves they give."""

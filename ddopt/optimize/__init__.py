@@ -1,0 +1,1 @@
+"""The linear program, and the loop that corrects it with density evolution."""

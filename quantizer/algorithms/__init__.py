@@ -1,0 +1,1 @@
+"""Algorithms that choose a block's bits. All run on the one sweep kernel."""

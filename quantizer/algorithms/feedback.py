@@ -1,0 +1,31 @@
+"""The feedback algorithm: each check leans a little towards what its bits already say."""
+
+from collections.abc import Iterator
+
+from quantizer.algorithms.beliefs import Beliefs
+from quantizer.algorithms.pace import wanted_advance
+
+_STRONGEST = 0.2
+
+
+def feed_back(
+    beliefs: Beliefs, iterations: int, pace: float, gain: float, start: float, finish: float
+) -> Iterator[tuple[float, float]]:
+    """Yield the progress and the tilt `beta` after each sweep.
+
+    `beta` holds the pace. Greedy decimation does so only before progress `start` (messages begin
+    at zero, with nothing to feed back), after `finish`, and while `beta` is at its cap, where a
+    short block would otherwise deadlock.
+    """
+    progress = beta = 0.0
+    for remaining in range(iterations, 0, -1):
+        target = progress + wanted_advance(progress, remaining, pace)
+        steering = start <= progress < finish
+        decimating = not steering or beta >= _STRONGEST
+        beliefs.sweep(beta)
+        progress = beliefs.progress(for_decimation=decimating)
+        if steering:
+            beta = min(max(beta + gain * (target - progress), -_STRONGEST), _STRONGEST)
+        if decimating and progress < target:
+            progress += beliefs.fix_surest(target - progress)
+        yield progress, beta

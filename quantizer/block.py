@@ -1,0 +1,118 @@
+"""Quantizing one block: defaults, priors, and the run itself."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from quantizer.arrays import Array
+from quantizer.code import Code
+from quantizer.settings import Settings
+
+_ERASURE_T = 6.0  # stands in for infinity, so that a contradiction is survivable
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "feedback": {"t_scale": 1.0, "pace": 1.3, "gain": 0.8, "start": 0.01, "finish": 0.995},
+    "greedy": {"t_scale": 0.94, "pace": 2.0, "recovery": True},
+    "probabilistic": {"t_scale": 1.0, "pace": 2.0, "recovery": True},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One block's run, with an entry for each iteration.
+
+    Attributes:
+        information: One minus the mean entropy of the bits' marginals.
+        check_information: The mean information of check-to-bit messages.
+        gain: The feedback gain `beta`, or under decimation the strength of recovery.
+        fixed: The share of bits that are fixed.
+    """
+
+    information: Array
+    check_information: Array
+    gain: Array
+    fixed: Array
+
+
+@dataclass(frozen=True, eq=False)
+class BlockResult:
+    bits: Array
+    iterations: int
+    trace: Trace | None
+
+
+def resolve(code: Code, settings: Settings) -> Settings:
+    """The settings with the algorithm's defaults filled in."""
+    algorithm = settings.algorithm or "feedback"
+    chosen = _DEFAULTS[algorithm] | settings.to_dict() | {"algorithm": algorithm}
+    if algorithm == "feedback":
+        chosen["recovery"] = False
+    return Settings(**chosen)
+
+
+def source_priors(
+    code: Code, source: Array, dither: Array, settings: Settings
+) -> Callable[[Array], Array]:
+    """`exp(-t d(u, y))`, with a row for each symbol `u`, at the positions asked for."""
+    t = (_ERASURE_T if code.t is None else code.t) * (settings.t_scale or 1.0)
+
+    def priors(positions: Array) -> Array:
+        costs = code.problem.costs(source[positions], dither[positions]).T
+        return np.exp((-t * (costs - costs.min(axis=0))).astype(np.float32))
+
+    return priors
+
+
+def label_priors(
+    code: Code, priors: Callable[[Array], Array], scrambling: Array
+) -> Callable[[Array], Array]:
+    """Priors over symbols, reordered by the unscrambled label that gives each symbol."""
+    scrambled = code._labels(scrambling)
+    symbol_of = np.argsort(code.mapping)
+    labels = np.arange(code.problem.size)[:, None]
+
+    def reordered(positions: Array) -> Array:
+        return np.take_along_axis(priors(positions), symbol_of[labels ^ scrambled[positions]], 0)
+
+    return reordered
+
+
+def block_memory(code: Code) -> float:
+    """An upper estimate of the bytes that one block in flight takes."""
+    return 2 * code.edges + 30 * code.bits + (12 * code.problem.size + 60) * code.n
+
+
+def run_block(
+    code: Code,
+    priors: Callable[[Array], Array],
+    scrambling: Array,
+    settings: Settings,
+    rng: np.random.Generator,
+    tick: Callable[[int], None],
+    trace: bool = False,
+) -> BlockResult:
+    """Choose one block's bits under resolved `settings`, calling `tick` with sweeps done."""
+    from quantizer.algorithms.beliefs import Beliefs
+    from quantizer.algorithms.decimation import decimate
+    from quantizer.algorithms.feedback import feed_back
+
+    beliefs = Beliefs(code._layout, label_priors(code, priors, scrambling))
+    chosen = settings.to_dict()
+    if settings.algorithm == "feedback":
+        names = "iterations", "pace", "gain", "start", "finish"
+        steps = feed_back(beliefs, *(chosen[name] for name in names))
+    else:
+        sampler = rng if settings.algorithm == "probabilistic" else None
+        steps = decimate(beliefs, settings.iterations, chosen["pace"], chosen["recovery"], sampler)
+    rows, done = [], 0
+    for progress, gain in steps:
+        done += 1
+        if trace:
+            rows.append((progress, beliefs.check_information(), gain, beliefs.fixed_fraction()))
+        tick(1)
+        if (1 - progress) * code.bits < 1e-3:
+            break
+    tick(settings.iterations - done)
+    bits = (beliefs.ratios() < 1).astype(np.uint8)
+    return BlockResult(bits, done, Trace(*np.array(rows).T) if trace else None)

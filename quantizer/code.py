@@ -1,0 +1,183 @@
+"""A concrete code: its graph, scrambling, dither and settings, and its file."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import json
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+import scipy
+
+from quantizer import files
+from quantizer.arrays import Array, frozen
+from quantizer.errors import InputError, real_number
+from quantizer.graph import Graph
+from quantizer.layout import Layout
+from quantizer.problems import Problem, from_definition
+from quantizer.problems.base import integers
+from quantizer.settings import Settings
+
+FORMAT, VERSION = "ddopt-code", 1
+
+
+def digest(*parts: Any) -> str:
+    """A short hash of arrays and of plain data, the same on every machine."""
+    hasher = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            hasher.update(np.ascontiguousarray(part, "<f8").data)
+        else:
+            hasher.update(json.dumps(part, sort_keys=True).encode())
+    return hasher.hexdigest()[:32]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Code:
+    """An LDGM code for a problem. Make one with `ddopt.build`, or open one with `Code.load`.
+
+    With `c = (bits @ generator + scrambling) % 2`, symbol `j` has the label whose bit `k` is
+    `c[k * n + j]`. It is the symbol `u` with `mapping[u] == label`, and stands for `u + dither[j]`.
+
+    Attributes:
+        mutual_information: The operating point `I_u`.
+        t: The test channel's parameter there; None for erasure sources.
+    """
+
+    problem: Problem
+    mapping: tuple[int, ...]
+    graph: Graph
+    scrambling: Array
+    dither: Array
+    mutual_information: float
+    t: float | None
+    settings: Settings = field(default_factory=Settings)
+
+    def __post_init__(self) -> None:
+        if self.graph.checks % self.problem.bits:
+            raise InputError(
+                f"{self.problem} takes {self.problem.bits} checks for each symbol, and the "
+                f"matrix has {self.graph.checks:,} columns"
+            )
+        real_number("the mutual information", self.mutual_information, 0)
+        if not self.problem.zero_distortion:
+            real_number("t", self.t, 0)
+        scrambling = integers(self.scrambling, "the scrambling", 0, 1)
+        dither = self.problem.read_dither(self.dither)
+        for name, array, shape in (
+            ("scrambling", scrambling, (self.graph.checks,)),
+            ("dither", dither, (self.n, *self.problem.sample_shape)),
+        ):
+            if array.shape != shape:
+                raise InputError(f"the {name} has shape {array.shape}, and the code needs {shape}")
+            object.__setattr__(self, name, frozen(array))
+        object.__setattr__(self, "mapping", self.problem.labels(self.mapping))
+
+    def __repr__(self) -> str:
+        return f"<code for {self.problem}: n = {self.n:,}, {self.bits:,} bits, lift {self.lift}>"
+
+    @property
+    def n(self) -> int:
+        """Symbols in a block."""
+        return self.graph.checks // self.problem.bits
+
+    @property
+    def bits(self) -> int:
+        """Bits in a block."""
+        return self.graph.bits
+
+    @property
+    def edges(self) -> int:
+        """Ones in the generator matrix."""
+        return self.graph.edges
+
+    @property
+    def lift(self) -> int:
+        """The size of the circulant blocks; 1 for an unstructured graph."""
+        return self.graph.lift
+
+    @property
+    def rate(self) -> float:
+        """Bits for each symbol. It is nominal: the matrix's rank may be lower."""
+        return self.bits / self.n
+
+    @property
+    def generator(self) -> scipy.sparse.csr_array:
+        """The generator matrix, bits by checks."""
+        return self.graph.matrix()
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that decides the reconstruction."""
+        graph = self.graph
+        plain = [self.problem.definition, self.mapping, graph.lift, graph.bit_groups]
+        return digest(plain, graph.pointers, graph.rows, graph.shifts, self.scrambling, self.dither)
+
+    @functools.cached_property
+    def _layout(self) -> Layout:
+        return Layout.of(self.graph, self.problem.bits)
+
+    def encode(self, bits: Any, scrambling: Any = None) -> Array:
+        """The symbols of one block, before the dither, under this or the caller's scrambling."""
+        bits = integers(bits, "the bits", 0, 1)
+        if bits.shape != (self.bits,):
+            raise InputError(f"a block has {self.bits:,} bits, not shape {bits.shape}")
+        checks = self.graph.multiply(bits) ^ self._scrambling(scrambling)
+        return np.argsort(self.mapping).astype(np.uint8)[self._labels(checks)]
+
+    def _scrambling(self, scrambling: Any) -> Array:
+        if scrambling is None:
+            return self.scrambling
+        scrambling = integers(scrambling, "the scrambling", 0, 1)
+        if scrambling.shape != self.scrambling.shape:
+            raise InputError(
+                f"the scrambling has shape {scrambling.shape}; a block needs {self.scrambling.shape}"
+            )
+        return scrambling
+
+    def _labels(self, checks: Array) -> Array:
+        planes = checks.reshape(self.problem.bits, self.n)
+        return functools.reduce(np.bitwise_or, (plane << k for k, plane in enumerate(planes)))
+
+    def save(self, path: files.PathLike) -> None:
+        """Write a code file (`.npz`)."""
+        header = {
+            "problem": self.problem.definition,
+            "mutual_information": self.mutual_information,
+            "t": self.t,
+            "settings": self.settings.to_dict(),
+        }
+        graph = {key: getattr(self.graph, key) for key in Graph.__dataclass_fields__}
+        arrays = {"mapping": self.mapping, "scrambling": self.scrambling, "dither": self.dither}
+        named = {"format": FORMAT, "version": VERSION, "header": json.dumps(header)}
+        files.write_arrays(path, named | graph | arrays)
+
+    @classmethod
+    def load(cls, path: files.PathLike) -> Self:
+        """Open a code file."""
+        arrays = files.read_versioned(path, FORMAT, VERSION)
+        with files.naming(path):
+            try:
+                header = json.loads(files.scalar(arrays, "header"))
+                sizes = [files.scalar(arrays, key) for key in ("lift", "bit_groups")]
+                lift, bit_groups = (int(size) for size in sizes)
+                return cls(
+                    problem=from_definition(header["problem"]),
+                    mapping=tuple(arrays["mapping"].tolist()),
+                    graph=Graph(
+                        lift, bit_groups, arrays["pointers"], arrays["rows"], arrays["shifts"]
+                    ),
+                    scrambling=arrays["scrambling"],
+                    dither=arrays["dither"],
+                    mutual_information=header["mutual_information"],
+                    t=header["t"],
+                    settings=Settings.from_dict(header["settings"]),
+                )
+            except InputError:
+                raise
+            except KeyError as error:
+                raise InputError(f"the field {error} is missing") from None
+            except (ValueError, TypeError, OverflowError) as error:
+                raise InputError(f"a field is damaged ({error})") from None

@@ -1,0 +1,1 @@
+"""Compiled loops. Importing these modules imports Numba, so callers import them late."""

@@ -1,0 +1,55 @@
+"""Checks shared by the problems that a definition describes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from quantizer.arrays import Array
+from quantizer.errors import InputError, note
+from quantizer.problems.base import finite_numbers
+
+
+class Fields:
+    """The keys of a definition, in any letter case. Unknown and missing ones are errors."""
+
+    def __init__(self, definition: Any, *known: str) -> None:
+        if not isinstance(definition, Mapping):
+            raise InputError(f"expected a table with the keys {', '.join(known)}")
+        self._values = {str(key).strip().lower(): value for key, value in definition.items()}
+        if len(self._values) < len(definition):
+            raise InputError("a key is given twice, in different letter case")
+        if unknown := sorted(self._values.keys() - set(known)):
+            raise InputError(f"unknown key {unknown[0]!r}; the keys are {', '.join(known)}")
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self._values:
+            raise InputError(f"the key {key!r} is missing")
+        return self._values[key]
+
+    def get(self, key: str) -> Any:
+        return self._values.get(key)
+
+    def name(self, default: str) -> str:
+        return str(self._values.get("name", default))
+
+    def tables(self, key: str) -> list[Any]:
+        if not isinstance(self[key], list) or not self[key]:
+            raise InputError(f"{key!r} must be a list of one or more tables")
+        return list(self[key])
+
+    def matrix(self, key: str) -> Array:
+        values = finite_numbers(self[key], repr(key)).astype(float)
+        if values.ndim != 2 or not values.size:
+            raise InputError(f"{key!r} must be a list of rows of equal length")
+        return values
+
+
+def probabilities(values: Any) -> Array:
+    """A probability vector. Sums within 1% of 1 are normalised."""
+    array = finite_numbers(values, "the probabilities").astype(float)
+    if array.ndim != 1 or (array < 0).any():
+        raise InputError("the probabilities must be a list of numbers, none negative")
+    if abs(array.sum() - 1) > 0.0101:
+        raise InputError(f"the probabilities sum to {array.sum():g}, not 1")
+    if abs(array.sum() - 1) > 1e-9:
+        note(f"the probabilities sum to {array.sum():g}; they were normalised")
+    return array / array.sum()

@@ -1,0 +1,22 @@
+"""A uniform M-ary source under Hamming distortion."""
+
+import numpy as np
+
+from quantizer.arrays import Array
+from quantizer.problems.base import DiscreteProblem
+
+
+class Hamming(DiscreteProblem):
+    """The distortion is 1 for a wrong symbol and 0 for the right one."""
+
+    def __init__(self, size: int) -> None:
+        self.name, self.moduli = f"hamming:{size}", (size,)
+
+    def quadrature(self) -> tuple[Array, Array]:
+        return np.ones(1), self.distortion(np.zeros((1, 1)), np.arange(self.size))
+
+    def sample(self, n: int, rng: np.random.Generator) -> Array:
+        return rng.integers(self.size, size=n, dtype=np.int32)
+
+    def distortion(self, source: Array, values: Array) -> Array:
+        return (source != values).astype(float)

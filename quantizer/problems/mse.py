@@ -1,0 +1,33 @@
+"""M-ary mean-squared-error quantization."""
+
+import numpy as np
+
+from quantizer.arrays import Array
+from quantizer.problems.base import PeriodicProblem
+
+_NODES = 48
+
+
+class MeanSquaredError(PeriodicProblem):
+    """A source uniform on `[0, M)`, integer symbols, and squared distance modulo `M`."""
+
+    def __init__(self, size: int) -> None:
+        self.name, self.moduli, self.volume = f"mse:{size}", (size,), float(size)
+
+    def quadrature(self) -> tuple[Array, Array]:
+        # The distortion has kinks at multiples of 1/2, so each half has its own Gauss rule.
+        nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+        points = np.concatenate([nodes + 1, nodes + 3]) / 4
+        return np.tile(weights, 2) / 4, self.distortion(points[:, None], np.arange(self.size))
+
+    def sample(self, n: int, rng: np.random.Generator) -> Array:
+        return rng.uniform(0, self.size, n)
+
+    def reconstruct(self, symbols: Array, dither: Array) -> Array:
+        return symbols + dither.astype(np.float64)
+
+    def wraps(self, source: Array, values: Array) -> Array:
+        return np.rint((source - values) / self.size)
+
+    def unwrap(self, values: Array, wraps: Array) -> Array:
+        return values + wraps * self.volume

@@ -1,0 +1,70 @@
+"""How the quantizer runs."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from quantizer.errors import InputError, real_number, whole_number
+from quantizer.limits import MAX_ITERATIONS
+
+ALGORITHMS = ("feedback", "greedy", "probabilistic")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Quantizer settings. `None` stands for the algorithm's default.
+
+    Attributes:
+        algorithm: "feedback", "greedy" or "probabilistic".
+        iterations: The hard limit on sweeps for each block.
+        recovery: Whether decimation uses recovery. Feedback never does.
+        t_scale: The priors use this multiple of the code's `t`.
+        pace: The exponent `p`: the bits' mean entropy follows `(1 - l/L)^p`.
+        gain: How strongly feedback answers a missed pace.
+        start: The progress at which feedback takes over from greedy decimation.
+        finish: The progress at which it hands back.
+    """
+
+    algorithm: str | None = None
+    iterations: int = 1000
+    recovery: bool | None = None
+    t_scale: float | None = None
+    pace: float | None = None
+    gain: float | None = None
+    start: float | None = None
+    finish: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.algorithm is not None and self.algorithm not in ALGORITHMS:
+            raise InputError(f"unknown algorithm {self.algorithm!r}; use {', '.join(ALGORITHMS)}")
+        if self.recovery not in (None, True, False):
+            raise InputError(f"recovery must be true or false, not {self.recovery!r}")
+        iterations = whole_number("iterations", self.iterations, 1, MAX_ITERATIONS)
+        object.__setattr__(self, "iterations", iterations)
+        ranges = {"t_scale": 10, "pace": 10, "gain": 10, "start": 1, "finish": 1}
+        for name, below in ranges.items():
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, real_number(name, value, 0, below))
+
+    @classmethod
+    def from_dict(cls, fields: Any) -> Self:
+        """Settings as a file stores them."""
+        known = [field.name for field in dataclasses.fields(cls)]
+        if not isinstance(fields, Mapping) or not fields.keys() <= set(known):
+            raise InputError(f"the settings must be a table with keys among {', '.join(known)}")
+        return cls(**fields)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The settings that are not left to defaults."""
+        return {key: value for key, value in vars(self).items() if value is not None}
+
+    def updated(self, **changes: Any) -> Self:
+        """These settings with the changes that are not None.
+
+        Values tuned for one algorithm do not carry over to another.
+        """
+        changes = {key: value for key, value in changes.items() if value is not None}
+        if self.algorithm and changes.get("algorithm", self.algorithm) != self.algorithm:
+            return type(self)(**{"iterations": self.iterations, **changes})
+        return dataclasses.replace(self, **changes)

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
 from quantizer.errors import InputError, note, real_number, whole_number
 from quantizer.graph import Graph
 from quantizer.limits import MAX_DEGREE
-
-import numpy as np
 
 _NOISE = 1e-9  # what a solver leaves in place of zero
 _MAX_DISTINCT = 2000
@@ -110,7 +110,10 @@ class Ensemble:
 def realised(graph: Graph) -> Ensemble:
     """The degrees that a graph really has."""
     sides = []
-    for degrees, what in ((graph.bit_degrees, "bit (row)"), (graph.check_degrees, "check (column)")):
+    for degrees, what in (
+        (graph.bit_degrees, "bit (row)"),
+        (graph.check_degrees, "check (column)"),
+    ):
         if not degrees.all():
             raise InputError(
                 f"{what} {degrees.argmin() * graph.lift + 1} has degree 0, so it takes no part in "

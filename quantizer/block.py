@@ -8,13 +8,22 @@ import numpy as np
 
 from quantizer.arrays import Array
 from quantizer.code import Code
+from quantizer.graph import Graph
+from quantizer.layout import Layout
 from quantizer.settings import Settings
 
 _ERASURE_T = 6.0  # stands in for infinity, so that a contradiction is survivable
 _DEFAULTS: dict[str, dict[str, Any]] = {
-    "feedback": {"t_scale": 1.0, "pace": 1.3, "gain": 0.8, "start": 0.01, "finish": 0.995},
-    "greedy": {"t_scale": 0.94, "pace": 2.0, "recovery": True},
-    "probabilistic": {"t_scale": 1.0, "pace": 2.0, "recovery": True},
+    "feedback": {
+        "t_scale": 1.0,
+        "pace": 1.9,
+        "ramp": 0.35,
+        "gain": 2.0,
+        "start": 0.005,
+        "finish": 0.995,
+    },
+    "greedy": {"t_scale": 0.94, "pace": 2.0, "ramp": 0.0, "recovery": True},
+    "probabilistic": {"t_scale": 1.0, "pace": 2.0, "ramp": 0.0, "recovery": True},
 }
 
 
@@ -42,7 +51,7 @@ class BlockResult:
     trace: Trace | None
 
 
-def resolve(code: Code, settings: Settings) -> Settings:
+def resolve(settings: Settings) -> Settings:
     """The settings with the algorithm's defaults filled in."""
     algorithm = settings.algorithm or "feedback"
     chosen = _DEFAULTS[algorithm] | settings.to_dict() | {"algorithm": algorithm}
@@ -83,36 +92,54 @@ def block_memory(code: Code) -> float:
     return 2 * code.edges + 30 * code.bits + (12 * code.problem.size + 60) * code.n
 
 
-def run_block(
-    code: Code,
+def _run(
+    layout: Layout,
     priors: Callable[[Array], Array],
-    scrambling: Array,
     settings: Settings,
     rng: np.random.Generator,
     tick: Callable[[int], None],
-    trace: bool = False,
+    trace: bool,
 ) -> BlockResult:
-    """Choose one block's bits under resolved `settings`, calling `tick` with sweeps done."""
     from quantizer.algorithms.beliefs import Beliefs
     from quantizer.algorithms.decimation import decimate
     from quantizer.algorithms.feedback import feed_back
+    from quantizer.algorithms.pace import Pace
 
-    beliefs = Beliefs(code._layout, label_priors(code, priors, scrambling))
-    chosen = settings.to_dict()
+    beliefs, chosen = Beliefs(layout, priors), settings.to_dict()
+    plan = beliefs, settings.iterations, Pace(chosen["pace"], chosen["ramp"])
     if settings.algorithm == "feedback":
-        names = "iterations", "pace", "gain", "start", "finish"
-        steps = feed_back(beliefs, *(chosen[name] for name in names))
+        steps = feed_back(*plan, chosen["gain"], chosen["start"], chosen["finish"])
     else:
         sampler = rng if settings.algorithm == "probabilistic" else None
-        steps = decimate(beliefs, settings.iterations, chosen["pace"], chosen["recovery"], sampler)
+        steps = decimate(*plan, chosen["recovery"], sampler)
     rows, done = [], 0
     for progress, gain in steps:
         done += 1
         if trace:
             rows.append((progress, beliefs.check_information(), gain, beliefs.fixed_fraction()))
         tick(1)
-        if (1 - progress) * code.bits < 1e-3:
+        if (1 - progress) * beliefs.count < 1e-3:
             break
     tick(settings.iterations - done)
     bits = (beliefs.ratios() < 1).astype(np.uint8)
     return BlockResult(bits, done, Trace(*np.array(rows).T) if trace else None)
+
+
+def run_block(
+    code: Code,
+    priors: Callable[[Array], Array],
+    scrambling: Array,
+    settings: Settings,
+    rng: np.random.Generator,
+    tick: Callable[[int], None] = lambda _: None,
+    trace: bool = False,
+) -> BlockResult:
+    """Choose one block's bits under resolved `settings`, calling `tick` with the sweeps done."""
+    return _run(code._layout, label_priors(code, priors, scrambling), settings, rng, tick, trace)
+
+
+def warm_up(code: Code, settings: Settings) -> None:
+    """Compile or load the kernels for this code and algorithm, so that a timing leaves that out."""
+    graph = Graph(code._layout.width, 1, np.arange(2), np.zeros(1, int), np.zeros(1, int))
+    brief, rng = settings.updated(iterations=2), np.random.default_rng(0)
+    _run(Layout.of(graph, 1), lambda at: np.ones((2, len(at))), brief, rng, lambda _: None, False)

@@ -157,27 +157,32 @@ class Code:
     @classmethod
     def load(cls, path: files.PathLike) -> Self:
         """Open a code file."""
-        arrays = files.read_versioned(path, FORMAT, VERSION)
+        arrays = files.read_arrays(path)
         with files.naming(path):
-            try:
-                header = json.loads(files.scalar(arrays, "header"))
-                sizes = [files.scalar(arrays, key) for key in ("lift", "bit_groups")]
-                lift, bit_groups = (int(size) for size in sizes)
-                return cls(
-                    problem=from_definition(header["problem"]),
-                    mapping=tuple(arrays["mapping"].tolist()),
-                    graph=Graph(
-                        lift, bit_groups, arrays["pointers"], arrays["rows"], arrays["shifts"]
-                    ),
-                    scrambling=arrays["scrambling"],
-                    dither=arrays["dither"],
-                    mutual_information=header["mutual_information"],
-                    t=header["t"],
-                    settings=Settings.from_dict(header["settings"]),
-                )
-            except InputError:
-                raise
-            except KeyError as error:
-                raise InputError(f"the field {error} is missing") from None
-            except (ValueError, TypeError, OverflowError) as error:
-                raise InputError(f"a field is damaged ({error})") from None
+            return cls._from_arrays(arrays)
+
+    @classmethod
+    def _from_arrays(cls, arrays: dict[str, Array]) -> Self:
+        stamp = [
+            files.scalar(arrays, key) if key in arrays else None for key in ("format", "version")
+        ]
+        files.check_format(stamp[0], stamp[1], FORMAT, VERSION)
+        try:
+            header = json.loads(files.scalar(arrays, "header"))
+            lift, bit_groups = (int(files.scalar(arrays, key)) for key in ("lift", "bit_groups"))
+            return cls(
+                problem=from_definition(header["problem"]),
+                mapping=tuple(arrays["mapping"].tolist()),
+                graph=Graph(lift, bit_groups, arrays["pointers"], arrays["rows"], arrays["shifts"]),
+                scrambling=arrays["scrambling"],
+                dither=arrays["dither"],
+                mutual_information=header["mutual_information"],
+                t=header["t"],
+                settings=Settings.from_dict(header["settings"]),
+            )
+        except InputError:
+            raise
+        except KeyError as error:
+            raise InputError(f"the field {error} is missing") from None
+        except (ValueError, TypeError, OverflowError) as error:
+            raise InputError(f"a field is damaged ({error})") from None

@@ -179,13 +179,6 @@ def check_format(found: object, version: object, expected: str, newest: int) -> 
     if not isinstance(version, int) or isinstance(version, bool) or version < 1:
         raise InputError(f"the format version must be a whole number from 1, not {version!r}")
     if version > newest:
-        raise InputError(f"format version {version} is newer than this release reads; upgrade ddopt")
-
-
-def read_versioned(path: PathLike, expected: str, newest: int) -> dict[str, Array]:
-    """The arrays of one of our own `.npz` files."""
-    arrays = read_arrays(path)
-    with naming(path):
-        found = scalar(arrays, "format") if "format" in arrays else None
-        check_format(found, scalar(arrays, "version") if found == expected else 1, expected, newest)
-    return arrays
+        raise InputError(
+            f"format version {version} is newer than this release reads; upgrade ddopt"
+        )

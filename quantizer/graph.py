@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -140,6 +141,38 @@ class Graph:
             rows[places + part * per_block] = self.rows * parts + source
             shifts[places + part * per_block] = (source + self.shifts) // parts % lift
         return pointers, rows, shifts
+
+    def compacted(self, symbol_bits: int = 1) -> Graph:
+        """The same matrix under a lift of 64, 16 or 4, if it has that structure and none is known."""
+        for lift in (64, 16, 4) if self.lift == 1 else ():
+            if self.bits % lift or self.checks % (lift * symbol_bits):
+                continue
+            degrees = self.check_degrees.reshape(-1, lift)
+            if (degrees != degrees[:, :1]).any():
+                continue
+            leading = self.rows[spans(self.pointers[:-1:lift], degrees[:, 0])]
+            try:
+                rows, shifts = leading // lift, -leading % lift
+                lifted = Graph(lift, self.bits // lift, offsets(degrees[:, 0]), rows, shifts)
+            except InputError:  # two circulants in one block
+                continue
+            if not (lifted.matrix() != self.matrix()).nnz:
+                return lifted
+        return self
+
+    def rank(self) -> int | None:
+        """The rank over GF(2), or None where elimination would take more than about a second."""
+        if self.bits**2 * self.checks > 2e11:
+            return None
+        matrix = self.matrix()
+        pivots: dict[int, int] = {}
+        for first, last in itertools.pairwise(matrix.indptr):
+            row = sum(1 << column for column in matrix.indices[first:last].tolist())
+            while row and (top := row.bit_length()) in pivots:
+                row ^= pivots[top]
+            if row:
+                pivots[top] = row
+        return len(pivots)
 
     def multiply(self, bits: Array) -> Array:
         """`bits @ G` modulo 2."""

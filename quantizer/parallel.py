@@ -30,7 +30,6 @@ def worker_count(jobs: int | None) -> int:
 def map_blocks(
     work: Callable[[int, Callable[[int], None]], Result],
     blocks: int,
-    *,
     ticks_each: int,
     bytes_each: float,
     jobs: int | None,

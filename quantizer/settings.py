@@ -20,7 +20,7 @@ class Settings:
         iterations: The hard limit on sweeps for each block.
         recovery: Whether decimation uses recovery. Feedback never does.
         t_scale: The priors use this multiple of the code's `t`.
-        pace: The exponent `p`: the bits' mean entropy follows `(1 - l/L)^p`.
+        pace, ramp: Progress `P` advances in proportion to `P^ramp (1 - P)^(1 - 1/pace)`.
         gain: How strongly feedback answers a missed pace.
         start: The progress at which feedback takes over from greedy decimation.
         finish: The progress at which it hands back.
@@ -31,6 +31,7 @@ class Settings:
     recovery: bool | None = None
     t_scale: float | None = None
     pace: float | None = None
+    ramp: float | None = None
     gain: float | None = None
     start: float | None = None
     finish: float | None = None
@@ -42,10 +43,13 @@ class Settings:
             raise InputError(f"recovery must be true or false, not {self.recovery!r}")
         iterations = whole_number("iterations", self.iterations, 1, MAX_ITERATIONS)
         object.__setattr__(self, "iterations", iterations)
-        ranges = {"t_scale": 10, "pace": 10, "gain": 10, "start": 1, "finish": 1}
+        ranges = {"t_scale": 10, "pace": 10, "ramp": 0.9, "gain": 10, "start": 1, "finish": 1}
         for name, below in ranges.items():
             if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, real_number(name, value, 0, below))
+                unramped = name == "ramp" and value == 0
+                object.__setattr__(
+                    self, name, 0.0 if unramped else real_number(name, value, 0, below)
+                )
 
     @classmethod
     def from_dict(cls, fields: Any) -> Self:

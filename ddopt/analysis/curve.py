@@ -27,9 +27,9 @@ def dense_grid(ensemble: Ensemble) -> Array:
     return np.append(-np.expm1(-depth), 1.0)
 
 
-def load_of(x: Array, check: Array, slope: Array) -> Array:
-    """`I_u s(x)`, from `I_cb` and the `slope` `-d ln H / dx`."""
-    return check + (1 - x) * slope * (1 - check)
+def load_of(check: Array, slope: Array) -> Array:
+    """`I_u s(x)`, from `I_cb` and the `slope` `d ln H / d ln(1 - x)`."""
+    return check + slope * (1 - check)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,7 @@ class Curve:
 
     Attributes:
         check: `I_cb`, the information of check-to-bit messages.
+        outgoing: The information of a free bit's message, given `check`.
         prior: `I_b`, the share of fixed bits at which `x` is a fixed point. It may be negative.
         extrinsic: `I_b,ext`, the information that the code gives about a bit.
         load: `I_u s(x)`. `prior` rises exactly where this is below 1.
@@ -46,6 +47,7 @@ class Curve:
 
     x: Array
     check: Array
+    outgoing: Array
     prior: Array
     extrinsic: Array
     load: Array
@@ -55,11 +57,6 @@ class Curve:
     def peak(self) -> float:
         """The highest load."""
         return float(self.load.max())
-
-    @property
-    def area(self) -> float:
-        """The area under the curve. It is `I_u / R` when there are no checks of degree 1."""
-        return float(self.extrinsic[0] + np.trapezoid(1 - self.prior, self.extrinsic))
 
     def lower_bp(self) -> Array:
         """`I_b` at each `extrinsic`, on the curve that BP follows from no information."""
@@ -79,7 +76,7 @@ class Curve:
         return np.maximum(scipy.optimize.isotonic_regression(self.prior, weights=weights).x, 0)
 
     def area_under(self, prior: Array) -> float:
-        """The area under one of the three curves above."""
+        """The area under a curve. For `self.prior` it is `I_u / R`, without checks of degree 1."""
         return float(self.extrinsic[0] + np.trapezoid(1 - prior, self.extrinsic))
 
     def extrinsic_at(self, prior: Array, branch: Array, *, highest: bool) -> Array:

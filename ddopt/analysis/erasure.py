@@ -65,8 +65,8 @@ def erasure_curve(ensemble: Ensemble, levels: Array, x: Array | None = None) -> 
     degrees, fractions = as_arrays(ensemble.check_edge_fractions)
     check, slope = (terms @ fractions for terms in check_terms(levels, degrees, x))
     outgoing, marginal, sensitivity = bit_side(ensemble, check)
-    load = load_of(x, check, slope * sensitivity)
-    return Curve(x, check, 1 - (1 - x) / outgoing, 1 - marginal, load)
+    load = load_of(check, (1 - x) * slope * sensitivity)
+    return Curve(x, check, 1 - outgoing, 1 - (1 - x) / outgoing, 1 - marginal, load)
 
 
 def erasure_a_step(ensemble: Ensemble, levels: Array, x: Array) -> Array:

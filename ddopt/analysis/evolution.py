@@ -1,5 +1,8 @@
 """Discretised density evolution, and the choice between it and the erasure approximation."""
 
+import dataclasses
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,6 +19,7 @@ from quantizer.problems import Problem
 
 METHODS = ("de", "ea")
 DEFAULT_SAMPLES = 4096
+POINTS = 128  # thresholds are then within about 5e-5 of those on a much finer grid
 _STEP = 0.16
 _REPEATS = 400
 
@@ -40,18 +44,27 @@ class Evolution:
     method: str = "de"
     samples: int | None = None
     seed: np.random.SeedSequence = field(default_factory=lambda: np.random.SeedSequence(0))
-    points: int = 64
+    points: int = POINTS
     _last: tuple[Array, Array] | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         probe = self.channel(self.problem.information_limit / 2)
-        self.closed_form = check_method(self.method) == "ea" or (
+        self.method = check_method(self.method)
+        self.closed_form = self.method == "ea" or (
             self.samples is None and symbol_node.is_erasure_like(probe, self.mapping)
         )
         if self.closed_form:
             self.samples = None
         elif self.samples is None and not symbol_node.table_is_practical(probe):
             self.samples = DEFAULT_SAMPLES
+
+    def refined(self) -> "Evolution":
+        """The same on the full grid, starting from this one's fixed points."""
+        fine = dataclasses.replace(self, points=POINTS)
+        if self._last is not None:
+            depth, densities = self._last
+            fine._last = depth, densities @ grid_of(POINTS).spread(grid_of(self.points).delta)
+        return fine
 
     def channel(self, information: float) -> Channel:
         return Channel.at_information(self.problem, information)
@@ -75,6 +88,23 @@ class Evolution:
         checks = erasure.as_arrays(ensemble.check_edge_fractions)
         return checks, bits, self.node(information), grid.check_rule, grid.bit_rule
 
+    def residual_entropies(self, information: float) -> Iterator[float]:
+        """For `d_b` = 1, 2, ...: a bit's entropy when all other bits are known.
+
+        The area that a design gives away, `1 - I_u / R`, is about twice this.
+        """
+        if self.closed_form:
+            erased = 1 - float(self.levels(information)[-1])
+            yield from (erased**degree for degree in itertools.count(1))
+        from ddopt.analysis.kernels import operator, symbol_message
+
+        grid = grid_of(self.points)
+        marginal = symbol_message(np.eye(self.points)[-1], self.node(information))
+        matrix = operator(marginal, grid.bit_rule)
+        while True:
+            yield float(marginal @ grid.entropies)
+            marginal = marginal @ matrix
+
     def curve(self, ensemble: Ensemble, information: float, tolerance: float = 1e-6) -> Curve:
         """The EBP curve at `I_u = information`."""
         levels = self.levels(information)
@@ -96,9 +126,9 @@ class Evolution:
         check, outgoing, marginal = (as_erasures(plain.check) + difference(at)).T
         slope = (plain.load - plain.check) / np.maximum(1 - plain.check, 1e-12)
         slope[:-1] -= difference(at[:-1], 1)[:, 1]
-        load = load_of(np.zeros_like(x), check, slope)
+        load = load_of(check, slope)
         prior = 1 - (1 - x) * np.exp(-outgoing)
-        return Curve(x, check, prior, -np.expm1(marginal), load, converged)
+        return Curve(x, check, -np.expm1(outgoing), prior, -np.expm1(marginal), load, converged)
 
     def _fixed_points(
         self, ensemble: Ensemble, information: float, depth: Array, tolerance: float

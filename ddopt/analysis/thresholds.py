@@ -54,5 +54,7 @@ def threshold(
         proposal = min(information + (aim - value) / slope, top) if 0 < slope < np.inf else -1
         before = (information, value) if np.isfinite(value) else before
         information = proposal if passing < proposal < failing else (passing + failing) / 2
-    note(f"the threshold search stopped between {passing:.6g} and {failing:.6g}", ConvergenceWarning)
+    note(
+        f"the threshold search stopped between {passing:.6g} and {failing:.6g}", ConvergenceWarning
+    )
     return passing

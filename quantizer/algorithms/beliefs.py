@@ -77,4 +77,6 @@ class Beliefs:
     def check_information(self) -> float:
         """The mean information of check-to-bit messages, from an even sample of them."""
         sample = self.messages[:: len(self.messages) // 50_000 | 1] / sweep.ONE
-        return float(np.mean((1 + sample) * np.log2(1 + sample) + (1 - sample) * np.log2(1 - sample)) / 2)
+        return float(
+            np.mean((1 + sample) * np.log2(1 + sample) + (1 - sample) * np.log2(1 - sample)) / 2
+        )

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from quantizer.algorithms.beliefs import Beliefs
-from quantizer.algorithms.pace import wanted_advance
+from quantizer.algorithms.pace import Pace
 from quantizer.algorithms.recovery import Recovery
 
 
 def decimate(
-    beliefs: Beliefs, iterations: int, pace: float, recovery: bool, rng: np.random.Generator | None
+    beliefs: Beliefs, iterations: int, pace: Pace, recovery: bool, rng: np.random.Generator | None
 ) -> Iterator[tuple[float, float]]:
     """Yield the progress and the recovery's strength after each sweep.
 
@@ -22,7 +22,7 @@ def decimate(
         order, uniforms = rng.permutation(beliefs.count), rng.random(beliefs.count)
     progress = 0.0
     for remaining in range(iterations, 0, -1):
-        target = progress + wanted_advance(progress, remaining, pace)
+        target = pace.target(progress, remaining)
         if recoverer:
             recoverer.adjust()
         beliefs.sweep()

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from quantizer.algorithms.beliefs import Beliefs
-from quantizer.algorithms.pace import wanted_advance
+from quantizer.algorithms.pace import Pace
 
 _STRONGEST = 0.2
 
 
 def feed_back(
-    beliefs: Beliefs, iterations: int, pace: float, gain: float, start: float, finish: float
+    beliefs: Beliefs, iterations: int, pace: Pace, gain: float, start: float, finish: float
 ) -> Iterator[tuple[float, float]]:
     """Yield the progress and the tilt `beta` after each sweep.
 
@@ -19,13 +19,15 @@ def feed_back(
     """
     progress = beta = 0.0
     for remaining in range(iterations, 0, -1):
-        target = progress + wanted_advance(progress, remaining, pace)
+        target = pace.target(progress, remaining)
         steering = start <= progress < finish
         decimating = not steering or beta >= _STRONGEST
         beliefs.sweep(beta)
         progress = beliefs.progress(for_decimation=decimating)
         if steering:
-            beta = min(max(beta + gain * (target - progress), -_STRONGEST), _STRONGEST)
+            # A tilt moves the progress least at either end, so it is steered harder there.
+            response = (4 * max(progress * (1 - progress), 0) + 0.02) ** 0.3
+            beta = min(max(beta + gain * (target - progress) / response, -_STRONGEST), _STRONGEST)
         if decimating and progress < target:
             progress += beliefs.fix_surest(target - progress)
         yield progress, beta

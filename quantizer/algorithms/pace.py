@@ -1,10 +1,26 @@
 """The pace that all algorithms share."""
 
+from dataclasses import dataclass
 
-def wanted_advance(progress: float, remaining: int, exponent: float) -> float:
-    """The progress to make in this sweep, of `remaining` that are left.
+from scipy.special import betainc, betaincinv
 
-    The entropy `1 - progress` follows `(1 - l/L)^exponent`. Planning from what is left, and not
-    from the start, absorbs any lag, so the run ends on its budget.
+
+@dataclass(frozen=True)
+class Pace:
+    """Progress `P` advances at a speed proportional to `P^ramp (1 - P)^(1 - 1/exponent)`.
+
+    Without a ramp, the entropy `1 - P` follows `(1 - l/L)^exponent`.
     """
-    return (1 - progress) * (1 - (1 - 1 / remaining) ** exponent)
+
+    exponent: float
+    ramp: float
+
+    def target(self, progress: float, remaining: int) -> float:
+        """The progress to reach in this sweep, of `remaining` that are left.
+
+        Planning from what is left, and not from the start, absorbs any lag, so the run ends on
+        its budget.
+        """
+        shape = 1 - self.ramp, 1 / self.exponent
+        elapsed = betainc(*shape, min(max(progress, 0.0), 1.0))
+        return float(betaincinv(*shape, min(elapsed + (1 - elapsed) / remaining, 1.0)))

@@ -150,8 +150,8 @@ class Problem(ABC):
         """`n` draws from the source."""
 
     @abstractmethod
-    def draw_dither(self, n: int, rng: np.random.Generator) -> Array:
-        """A uniform dither for `n` symbols."""
+    def dither_from(self, uniforms: Array) -> Array:
+        """A uniform dither, from numbers uniform on `[0, 1)` in the shape of a block."""
 
     @abstractmethod
     def read_dither(self, dither: Any) -> Array:
@@ -198,8 +198,8 @@ class DiscreteProblem(Problem):
         """The least and the greatest sample."""
         return 0, self.size - 1
 
-    def draw_dither(self, n: int, rng: np.random.Generator) -> Array:
-        return rng.integers(self.size, size=n, dtype=np.uint8)
+    def dither_from(self, uniforms: Array) -> Array:
+        return (uniforms * self.size).astype(np.uint8)
 
     def read_dither(self, dither: Any) -> Array:
         return integers(dither, "the dither", 0, self.size - 1)
@@ -228,8 +228,15 @@ class PeriodicProblem(Problem):
         density = (2**rate / self.volume) ** (2 / dimension)
         return 10 * math.log10(2 * math.pi * math.e * distortion / dimension * density)
 
-    def draw_dither(self, n: int, rng: np.random.Generator) -> Array:
-        return self.sample(n, rng).astype(np.float32)
+    @abstractmethod
+    def in_cell(self, uniforms: Array) -> Array:
+        """Map the unit cube onto a cell of the coarse lattice."""
+
+    def sample(self, n: int, rng: np.random.Generator) -> Array:
+        return self.in_cell(rng.random((n, *self.sample_shape)))
+
+    def dither_from(self, uniforms: Array) -> Array:
+        return self.in_cell(uniforms).astype(np.float32)
 
     def read_dither(self, dither: Any) -> Array:
         array = finite_numbers(dither, "the dither")

@@ -120,8 +120,8 @@ class Lattice(PeriodicProblem):
             self._quadrature = np.full(len(points), 1 / len(points)), costs
         return self._quadrature
 
-    def sample(self, n: int, rng: np.random.Generator) -> Array:
-        return rng.random((n, len(self._short))) @ self._short
+    def in_cell(self, uniforms: Array) -> Array:
+        return uniforms @ self._short
 
     def reconstruct(self, symbols: Array, dither: Array) -> Array:
         return self._points[symbols] + dither

@@ -20,8 +20,8 @@ class MeanSquaredError(PeriodicProblem):
         points = np.concatenate([nodes + 1, nodes + 3]) / 4
         return np.tile(weights, 2) / 4, self.distortion(points[:, None], np.arange(self.size))
 
-    def sample(self, n: int, rng: np.random.Generator) -> Array:
-        return rng.uniform(0, self.size, n)
+    def in_cell(self, uniforms: Array) -> Array:
+        return uniforms * self.size
 
     def reconstruct(self, symbols: Array, dither: Array) -> Array:
         return symbols + dither.astype(np.float64)

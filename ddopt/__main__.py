@@ -1,0 +1,5 @@
+"""`python -m ddopt`."""
+
+from ddopt.cli import main
+
+main()

@@ -1,0 +1,77 @@
+"""The `ddopt` command. It parses, calls the API and prints."""
+
+import importlib.metadata
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from ddopt.cli import coding, designing, publishing
+from ddopt.cli.output import say
+from quantizer.errors import InputError, Note
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+_PANELS: dict[str, list[Any]] = {
+    "Design and measure": [
+        designing.design,
+        designing.validate,
+        designing.analyze,
+        designing.bound,
+        designing.tune,
+        designing.catalog,
+    ],
+    "Codes and data": [coding.build, coding.export, coding.quantize, coding.reconstruct],
+    "Publish": [publishing.table, publishing.figures, publishing.report],
+}
+for _panel, _commands in _PANELS.items():
+    for _command in _commands:
+        app.command(rich_help_panel=_panel)(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"ddopt {importlib.metadata.version('ddopt')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    """Design degree distributions for LDGM quantization codes, and measure them.
+
+    Start with: ddopt design --problem mse:4 --validate
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. Bad input exits with 2, and Ctrl-C with 130."""
+    said: set[str] = set()
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            say(f"note: {message}", stderr=True)
+
+    with warnings.catch_warnings(action="always", category=Note):
+        warnings.showwarning = show
+        try:
+            app(arguments, prog_name="ddopt")
+        except (InputError, OSError) as error:
+            say(f"error: {error}", stderr=True)
+            sys.exit(2)
+        except MemoryError:
+            say(
+                "error: the machine ran out of memory; use a smaller size or fewer jobs",
+                stderr=True,
+            )
+            sys.exit(2)
+        except KeyboardInterrupt:
+            sys.exit(130)

@@ -1,0 +1,299 @@
+"""Commands that make and measure designs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import ddopt
+from ddopt.cli import options as o
+from ddopt.cli.output import print_design, print_facts, print_json, print_table, say, shown, working
+from ddopt.exporting import check_target
+from ddopt.formats.registry import MATRIX_FORMATS, format_of
+from ddopt.loading import as_design, open_source
+from ddopt.plots.style import image_kind, save
+from ddopt.summaries import facts
+from ddopt.validation import check_options
+from quantizer import files
+
+
+def _check_design_path(path: Path | None) -> str | None:
+    """The format for a design's `-o`, which is JSON unless the extension names another."""
+    if path is None:
+        return None
+    name = check_target(path, None if format_of(path) else "json")
+    if name in MATRIX_FORMATS:
+        raise ddopt.InputError(
+            f"a design has no matrix to write to {path}; use .json, then `ddopt build`"
+        )
+    return name
+
+
+def bound(
+    problem: o.RequiredProblem, rate: o.Rate = None, t: o.Temperature = None, json: o.Json = False
+) -> None:
+    """The rate-distortion bound; for MSE with neither option, its best point."""
+    result = ddopt.bound(problem, rate=rate, t=t)
+    if json:
+        return print_json(result.to_dict())
+    loss = result.random_coding_loss_db
+    return print_facts(
+        [
+            ("Problem", result.problem.name),
+            ("t", "infinite" if result.t is None else f"{result.t:.5g}"),
+            ("Rate", f"{result.rate:.5f} bits per symbol"),
+            ("Distortion", f"{result.distortion:.6g}"),
+            *([] if loss is None else [("Random-coding loss", f"{loss:.4f} dB")]),
+        ]
+    )
+
+
+def design(
+    problem: o.RequiredProblem,
+    rate: o.Rate = None,
+    mi: o.Information = None,
+    t: o.Temperature = None,
+    db: o.BitDegree = None,
+    method: o.Method = "de",
+    max_degree: o.MaxDegree = None,
+    degrees: Annotated[
+        str | None, o.option(help="The allowed check degrees, such as 2,3,5,8.")
+    ] = None,
+    max_distinct: Annotated[
+        int | None, o.option(help="How many check degrees to use at most.")
+    ] = None,
+    n: o.Length = None,
+    iterations: Annotated[
+        int | None, o.option(help="Design for this budget of sweeps.", parser=o.count, metavar="L")
+    ] = None,
+    mapping: o.Mapping = None,
+    validate: o.Validate = False,
+    blocks: o.Blocks = None,
+    algorithm: o.Algorithm = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    output: o.OptionalOutput = None,
+    json: o.Json = False,
+) -> None:
+    """Design check degrees: the highest threshold at --rate, or the least rate at --mi or --t."""
+    name = _check_design_path(output)
+    check_options(blocks, seed, jobs, algorithm=algorithm)
+    with working("Designing") as progress:
+        result = ddopt.design(
+            problem,
+            rate=rate,
+            mutual_information=mi,
+            t=t,
+            variable_degree=db,
+            method=method,
+            max_degree=max_degree,
+            degrees=o.listed(degrees, int, "--degrees"),
+            max_distinct=max_distinct,
+            n=n,
+            iterations=iterations,
+            mapping=mapping,
+            progress=progress,
+        )
+    if validate:
+        with working("Measuring") as progress:
+            measured = ddopt.validate(
+                result, blocks=blocks, seed=seed, jobs=jobs, algorithm=algorithm, progress=progress
+            )
+        result = result.with_validation(measured)
+    if output:
+        ddopt.export(result, output, name)
+    return print_json(result.to_dict()) if json else print_design(result)
+
+
+def validate(
+    source: o.DesignArgument,
+    n: o.Length = None,
+    iterations: o.Iterations = None,
+    blocks: o.Blocks = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    mi: o.Information = None,
+    t: o.Temperature = None,
+    algorithm: o.Algorithm = None,
+    recovery: o.Recovery = None,
+    lift: o.Lift = None,
+    scheduler: o.Scheduler = None,
+    output: Annotated[
+        Path | None,
+        o.option("-o", "--output", help="Write the design with this measurement added."),
+    ] = None,
+    problem: o.Problem = None,
+    db: o.BitDegree = None,
+    mapping: o.Mapping = None,
+    rate: o.ChosenRate = None,
+    perspective: o.Perspective = None,
+    transpose: o.Transpose = None,
+    json: o.Json = False,
+) -> None:
+    """Build a code (or take the one given), quantize random blocks, and measure the loss."""
+    name = _check_design_path(output)
+    with working("Measuring") as progress:
+        subject = open_source(source, problem, mapping, db, rate, perspective, transpose)
+        result = ddopt.validate(
+            subject,
+            n,
+            iterations=iterations,
+            blocks=blocks,
+            seed=seed,
+            jobs=jobs,
+            algorithm=algorithm,
+            recovery=recovery,
+            mutual_information=mi,
+            t=t,
+            lift=lift,
+            scheduler=scheduler,
+            progress=progress,
+        )
+        if output:
+            ddopt.export(as_design(subject).with_validation(result), output, name)
+    known = subject.design
+    budgeted = known if known and known.settings.iterations == result.iteration_limit else None
+    if json:
+        predicted = {
+            "predicted_loss_db": known and known.predicted_loss_db,
+            "budget_loss_db": budgeted and budgeted.budget_loss_db,
+        }
+        return print_json(result.to_dict() | predicted)
+    predictions = (
+        [row for row in facts(budgeted or known) if row[0] == "Predicted"] if known else []
+    )
+    return print_facts(
+        [
+            ("Code", f"n = {result.n:,}, {result.edges:,} edges, lift {result.lift}"),
+            ("Nominal rate", f"{result.rate:.5f} bits per symbol"),
+            (
+                "Distortion",
+                f"{result.distortion:.6f} (the bound is {shown(result.bound_distortion, '.6f')})",
+            ),
+            *predictions,
+            ("Measured", str(result)),
+            ("Time", f"{result.seconds_per_block:.3g} s per block"),
+        ]
+    )
+
+
+def analyze(
+    source: o.DesignArgument,
+    mi: o.Information = None,
+    t: o.Temperature = None,
+    method: o.Method = "de",
+    samples: Annotated[
+        int | None, o.option(help="Run DE by Monte Carlo, with this many samples.")
+    ] = None,
+    seed: o.Seed = 0,
+    plot: Annotated[Path | None, o.option(help="Draw the curves (.pdf, .png or .svg).")] = None,
+    csv: Annotated[Path | None, o.option(help="Write the curves' data.")] = None,
+    problem: o.Problem = None,
+    db: o.BitDegree = None,
+    mapping: o.Mapping = None,
+    rate: o.ChosenRate = None,
+    perspective: o.Perspective = None,
+    transpose: o.Transpose = None,
+    json: o.Json = False,
+) -> None:
+    """Thresholds, curves and the synchronization verdict."""
+    if plot:
+        image_kind(plot)
+    if csv:
+        files.check_writable(csv)
+    with working("Analysing"):
+        subject = open_source(source, problem, mapping, db, rate, perspective, transpose)
+        result = ddopt.analyze(
+            subject, mutual_information=mi, t=t, method=method, samples=samples, seed=seed
+        )
+        if plot:
+            save(lambda ax: ddopt.plot_bp_and_map(result, ax), plot)
+        if csv:
+            files.write_text(csv, result.to_frame().to_csv(index=False))
+    if json:
+        return print_json(result.to_dict())
+    error = "" if result.threshold_ci95 is None else f" ± {result.threshold_ci95:.5f} (Monte Carlo)"
+    rank = (
+        f" (the matrix has rank {result.rank:,} of {subject.graph.bits:,})"
+        if subject.graph and result.rank
+        else ""
+    )
+    areas = f"EBP {result.area:.5f}, lower BP {result.lower_bp_area:.5f}, conjectured MAP {result.map_area:.5f}"
+    print_facts(
+        [
+            ("Problem", f"{result.problem}, by {result.method.upper()}"),
+            ("Nominal rate", f"{result.rate:.5f} bits per symbol{rank}"),
+            ("Monotone up to", f"I_u = {result.threshold:.5f}{error}"),
+            ("Solvable up to", f"I_u = {result.solvable_threshold:.5f}"),
+            ("Areas", f"{areas}; I_u/R is {result.mutual_information / result.rate:.5f}"),
+            (
+                "Marginals' MSE",
+                f"at most {result.marginal_error_bound:.3g} (b-steps), {result.a_step_error_bound:.3g} (a-steps)",
+            ),
+        ]
+    )
+    return say(f"\n{result.verdict}")
+
+
+def tune(
+    problem: o.RequiredProblem,
+    n: o.Length = None,
+    iterations: o.Iterations = None,
+    time_limit: Annotated[float, o.option(help="Seconds for the whole search.")] = 300,
+    rate: o.Rate = None,
+    db: o.BitDegree = None,
+    mapping: o.Mapping = None,
+    lift: o.Lift = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    output: o.OptionalOutput = None,
+    json: o.Json = False,
+) -> None:
+    """Search designs and quantizer settings by measurement, and report the winner on a fresh seed."""
+    name = _check_design_path(output)
+    with working("Tuning") as progress:
+        result = ddopt.tune(
+            problem,
+            100_000 if n is None else n,
+            1000 if iterations is None else iterations,
+            time_limit=time_limit,
+            rate=rate,
+            variable_degree=db,
+            mapping=mapping,
+            lift=lift,
+            seed=seed,
+            jobs=jobs,
+            progress=progress,
+        )
+    if output:
+        ddopt.export(result.design, output, name)
+    if json:
+        return print_json(result.to_dict())
+    print_design(result.design)
+    settings = ", ".join(
+        f"{key} {value}" for key, value in result.design.settings.to_dict().items()
+    )
+    search = f"{len(result.search_seeds)} trials on other seeds, in {result.seconds:.0f} s"
+    return print_facts(
+        [("Untuned", str(result.baseline)), ("Settings", settings), ("Searched", search)]
+    )
+
+
+def catalog(json: o.Json = False) -> None:
+    """List the ready designs. Any command takes their names."""
+    designs = ddopt.catalog()
+    if json:
+        return print_json({"designs": [entry.to_dict() for entry in designs.values()]})
+    rows = [
+        [
+            name,
+            f"{d.rate:.4f}",
+            str(d.variable_degree),
+            f"{d.threshold:.5f}",
+            v.result,
+            f"{v.n:,}",
+            f"{v.iteration_limit:,}",
+        ]
+        for name, d in designs.items()
+        for v in d.validations[-1:]
+    ]
+    print_table(["Name", "Rate", "d_b", "Threshold", "Measured", "n", "Sweeps"], rows, 1)
+    return say("Intervals are 95%. `ddopt catalog --json` has each measurement's blocks and seed.")

@@ -1,0 +1,139 @@
+"""Arguments and options that several commands share."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from quantizer.errors import InputError
+
+Number = TypeVar("Number", int, float)
+
+_INPUT = "Reading other tools' files"
+_LONGEST_RANGE = 10_000
+
+
+def count(text: Any) -> int:
+    """A whole number as people type it: 100000, 100_000, 100,000 or 1e5."""
+    plain = re.sub(r",(?=[0-9]{3}(,|$))", "", str(text))
+    try:
+        if (value := float(plain)) % 1 == 0:
+            return int(plain) if plain.isdigit() else int(value)
+    except ValueError:
+        pass
+    raise typer.BadParameter(f"{text!r} is not a whole number")
+
+
+def listed(values: list[str] | str | None, kind: Callable[[str], Number], flag: str) -> Any:
+    """The numbers of comma-separated lists, in which `6:11` is an inclusive range."""
+    if not values:
+        return None
+    result: list[Number] = []
+    for word in ",".join([values] if isinstance(values, str) else values).split(","):
+        try:
+            if ":" in word:
+                first, last = map(int, word.split(":"))
+                if not 0 <= last - first < _LONGEST_RANGE:
+                    raise ValueError
+                result += [kind(str(value)) for value in range(first, last + 1)]
+            else:
+                result.append(kind(word))
+        except ValueError:
+            raise InputError(
+                f"{flag} cannot take {word!r}; give numbers with commas between, or a rising range "
+                "of whole numbers such as 6:11"
+            ) from None
+    return result
+
+
+def option(*flags: str, help: str, **more: Any) -> Any:
+    return typer.Option(*flags, help=help, **more)
+
+
+_PROBLEM_HELP = "mse:M, hamming:M, erasure:M, or a TOML file."
+DesignArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="DESIGN",
+        help="A design file, a catalogue name, regular:DB,DC, a degree table or a polynomial; "
+        "or a code file or matrix.",
+    ),
+]
+CodeArgument = Annotated[
+    str, typer.Argument(metavar="CODE", help="A code file from build, or a matrix with --problem.")
+]
+RequiredProblem = Annotated[str, option("--problem", help=_PROBLEM_HELP)]
+Problem = Annotated[str | None, option("--problem", help=_PROBLEM_HELP)]
+Rate = Annotated[float | None, option("--rate", help="Bits per symbol.")]
+Information = Annotated[float | None, option("--mi", help="The operating point, as I_u in bits.")]
+Temperature = Annotated[float | None, option("--t", help="The operating point, as t.")]
+BitDegree = Annotated[int | None, option("--db", help="The degree of every bit.")]
+MaxDegree = Annotated[int | None, option("--max-degree", help="The largest check degree.")]
+Mapping = Annotated[
+    str | None, option("--mapping", help="gray (the default), natural, or each symbol's label.")
+]
+Method = Annotated[
+    str, option("--method", help="de (density evolution) or ea (erasure approximation).")
+]
+Length = Annotated[int | None, option("-n", help="Symbols in a block.", parser=count, metavar="N")]
+Iterations = Annotated[
+    int | None,
+    option(
+        "--iterations",
+        help="The hard limit on sweeps: the design's, or 1,000.",
+        parser=count,
+        metavar="L",
+    ),
+]
+Lift = Annotated[
+    int | None, option("--lift", help="The circulants' size; 1 is an unstructured graph.")
+]
+Blocks = Annotated[int | None, option("--blocks", help="Blocks to measure: 6, and more if short.")]
+Seed = Annotated[int, option("--seed", help="Decides every random choice.")]
+Jobs = Annotated[int | None, option("--jobs", help="Cores to use; by default all.")]
+Algorithm = Annotated[
+    str | None, option("--algorithm", help="feedback (the default), greedy or probabilistic.")
+]
+Recovery = Annotated[
+    bool | None,
+    option(
+        "--recovery/--no-recovery", help="Whether decimation uses recovery; it does by default."
+    ),
+]
+Scheduler = Annotated[str | None, option("--scheduler", help="The address of a Dask scheduler.")]
+Validate = Annotated[bool, option("--validate", help="Also build a code and measure it.")]
+Output = Annotated[Path, option("-o", "--output", help="The file to write.")]
+OptionalOutput = Annotated[Path | None, option("-o", "--output", help="A file to write.")]
+Format = Annotated[str | None, option("--format", help="The format, if not by the extension.")]
+Json = Annotated[bool, option("--json", help="Print one JSON object, and nothing else.")]
+Padding = Annotated[bool, option("--padding/--no-padding", help="Pad an alist's lists with zeros.")]
+Orientation = Annotated[
+    str, option("--orientation", help="What an alist gives first: columns or rows.")
+]
+Beside = Annotated[
+    Path | None,
+    option("--beside", help="Write the problem, scrambling and dither here (.npz, .mat or .json)."),
+]
+Scrambling = Annotated[
+    Path | None, option("--scrambling", help="A file of your own scrambling bits.")
+]
+Dither = Annotated[Path | None, option("--dither", help="A file of your own dither.")]
+ChosenRate = Annotated[
+    float | None, option("--rate", help="Chooses a design from a table.", rich_help_panel=_INPUT)
+]
+Perspective = Annotated[
+    str | None,
+    option(
+        "--perspective", help="edge or node, for a table that does not say.", rich_help_panel=_INPUT
+    ),
+]
+Transpose = Annotated[
+    bool | None,
+    option(
+        "--transpose/--no-transpose",
+        help="Whether the matrix is checks by bits.",
+        rich_help_panel=_INPUT,
+    ),
+]

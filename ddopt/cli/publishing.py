@@ -1,0 +1,163 @@
+"""Commands that make tables, figures and reports."""
+
+import json as json_text
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import ddopt
+from ddopt.cli import options as o
+from ddopt.cli.output import print_json, print_table, say, shown, working
+from ddopt.loading import as_design, open_source
+from quantizer import files
+
+
+def table(
+    problem: Annotated[list[str], o.option(help="One or more problems, with commas between.")],
+    rate: Annotated[list[str] | None, o.option(help="Rates, such as 0.4,0.5.")] = None,
+    db: Annotated[list[str] | None, o.option(help="Bit degrees, such as 8,10 or 6:11.")] = None,
+    method: o.Method = "de",
+    max_degree: o.MaxDegree = None,
+    mapping: o.Mapping = None,
+    validate: o.Validate = False,
+    n: o.Length = None,
+    iterations: o.Iterations = None,
+    blocks: o.Blocks = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    output: o.OptionalOutput = None,
+    format: o.Format = None,
+    json: o.Json = False,
+) -> None:
+    """A degree table over a grid, as .csv, .md or .tex. After an interruption, run it again to resume."""
+    with working("Designing") as progress:
+        frame = ddopt.table(
+            ",".join(problem).split(","),
+            o.listed(rate, float, "--rate"),
+            o.listed(db, int, "--db"),
+            method=method,
+            mapping=mapping,
+            max_degree=max_degree,
+            validate=validate,
+            n=n,
+            iterations=iterations,
+            blocks=blocks,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            output=output,
+            format=format,
+            progress=progress,
+        )
+    rows = json_text.loads(frame.to_json(orient="records", double_precision=15))
+    if json:
+        return print_json({"path": output and str(output), "rows": rows})
+    cells = list(
+        {(row["problem"], row["rate"], row["variable_degree"]): row for row in rows}.values()
+    )
+    columns = {
+        "rate": ("Rate", ".4f"),
+        "variable_degree": ("d_b", "d"),
+        "threshold": ("Threshold", ".5f"),
+    }
+    columns |= {
+        "predicted_loss_db": ("Predicted dB", ".4f"),
+        "shaping_loss_db": ("Measured dB", ".4f"),
+    }
+    columns |= {"shaping_loss_ci95_db": ("±", ".4f"), "distortion": ("Distortion", ".5f")}
+    used = {
+        key: column for key, column in columns.items() if any(c.get(key) is not None for c in cells)
+    }
+    print_table(
+        ["Problem", *(heading for heading, _ in used.values())],
+        [
+            [c["problem"], *(shown(c.get(key), style) for key, (_, style) in used.items())]
+            for c in cells
+        ],
+        1,
+    )
+    for cell in cells:
+        if remark := cell["error"] or cell["note"]:
+            say(
+                f"{cell['problem']}, rate {cell['rate']}, d_b {cell['variable_degree']}: {remark}",
+                stderr=True,
+            )
+    return say(f"Wrote {output}." if output else "Give -o FILE for the degrees themselves.")
+
+
+def figures(
+    output: Annotated[Path, o.option("-o", "--output", help="The folder to write into.")],
+    source: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[DESIGN]", help="Without one: the paper's figures and an example's."
+        ),
+    ] = None,
+    measure: Annotated[bool, o.option(help="Include the figures that run the quantizer.")] = True,
+    n: o.Length = None,
+    iterations: o.Iterations = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    problem: o.Problem = None,
+    db: o.BitDegree = None,
+    mapping: o.Mapping = None,
+    rate: o.ChosenRate = None,
+    perspective: o.Perspective = None,
+    transpose: o.Transpose = None,
+    json: o.Json = False,
+) -> None:
+    """Write figures as PDF and PNG, each with its data as CSV."""
+    with working("Drawing") as progress:
+        paths = ddopt.figures(
+            output,
+            source and open_source(source, problem, mapping, db, rate, perspective, transpose),
+            measure=measure,
+            n=100_000 if n is None else n,
+            iterations=1000 if iterations is None else iterations,
+            seed=seed,
+            jobs=jobs,
+            progress=progress,
+        )
+    if json:
+        return print_json({"files": list(map(str, paths))})
+    return say(
+        f"Wrote PDF, PNG and CSV to {output}: {', '.join(dict.fromkeys(p.stem for p in paths))}."
+    )
+
+
+def report(
+    source: o.DesignArgument,
+    output: o.Output,
+    validate: o.Validate = False,
+    n: o.Length = None,
+    iterations: o.Iterations = None,
+    blocks: o.Blocks = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    problem: o.Problem = None,
+    db: o.BitDegree = None,
+    mapping: o.Mapping = None,
+    rate: o.ChosenRate = None,
+    perspective: o.Perspective = None,
+    transpose: o.Transpose = None,
+    json: o.Json = False,
+) -> None:
+    """Write one self-contained HTML page about a design."""
+    files.check_writable(output)
+    with working("Reporting") as progress:
+        design = as_design(open_source(source, problem, mapping, db, rate, perspective, transpose))
+        if validate:
+            measured = ddopt.validate(
+                design,
+                n,
+                iterations=iterations,
+                blocks=blocks,
+                seed=seed,
+                jobs=jobs,
+                progress=progress,
+            )
+            design = design.with_validation(measured)
+        ddopt.report(design, output)
+    return print_json({"path": str(output)}) if json else say(f"Wrote {output}.")

@@ -1,0 +1,1 @@
+"""Readers and writers for degree tables, matrices and source data."""

@@ -1,0 +1,153 @@
+"""Users' data: `.npy`, or numbers in text as people and spreadsheets save them."""
+
+import array
+import itertools
+import math
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from ddopt.formats.cells import Row, number, rows_of, tidy
+from quantizer import files, limits
+from quantizer.arrays import Array
+from quantizer.errors import InputError, note
+from quantizer.problems.erasure import ERASED
+
+_MARKS = {"point": ".", "comma": ","}
+_NOT_FINITE = re.compile(
+    r"[+-]?(nan|inf|infinity|∞|1e[0-9]{3,})|n/?a|#n/a|null|none", re.IGNORECASE
+)
+_INDEX_NAMES = ("", "#", "index", "idx", "i", "row", "no", "no.", "id", "unnamed: 0")
+_TEXT = (".csv", ".tsv", ".txt", ".dat")
+
+
+def _is_value(cell: str) -> bool:
+    return cell == "*" or number(cell) is not None or bool(_NOT_FINITE.fullmatch(cell))
+
+
+def _body(text: str) -> tuple[str, str]:
+    """The lines before the first that holds only numbers, and those from it on."""
+    for line in itertools.islice(re.finditer(r"^.*$", text, re.MULTILINE), 200):
+        words = [word for word in re.split(r"[\s,;|\"']+", line[0]) if word.strip("=%")]
+        if words and not line[0].lstrip().startswith("#") and _is_value(words[0]):
+            if sum(map(_is_value, words)) * 2 >= len(words):
+                return text[: line.start()], text[line.start() :]
+    raise InputError("found no numbers")
+
+
+def _dialect(head: str, body: str, decimal: str | None, real: bool) -> tuple[str, str]:
+    """The delimiter and the decimal mark."""
+    sample = re.sub(r"^\s*#.*$", "", body[:200_000], flags=re.MULTILINE)
+    bare = re.sub(r'"[^"]*"', "0", sample)
+    delimiter = next((mark for mark in "\t;|" if mark in bare), None)
+    if delimiter is None and ("," not in bare or decimal == ","):
+        delimiter = " " if re.search(r"[^\s] +[^\s]", bare) else ";"
+    elif delimiter is None and re.search(r"[0-9] +[-0-9]", bare):
+        delimiter = " "
+    elif delimiter is None:
+        delimiter = ","
+        lines = [line.strip() for line in bare.split("\n")[:-1] or [bare] if line.strip()]
+        one_number = all(re.fullmatch(r"[+-]?[0-9]+(,[0-9]+([eE][+-]?[0-9]+)?)?", s) for s in lines)
+        if one_number and real and decimal is None:
+            heading = head.strip().split("\n")[-1]
+            if all("," in line for line in lines) and "," not in heading:
+                example = next(line for line in lines if "," in line)
+                raise InputError(
+                    f"{example!r} may be two numbers, or one with a decimal comma; give "
+                    "--decimal point or --decimal comma"
+                )
+            delimiter = "," if all("," in line for line in lines) else ";"
+    if decimal is None:
+        cells = [cell for _, row in rows_of(sample.rsplit("\n", 1)[0], delimiter) for cell in row]
+        commas = [cell for cell in cells if cell.rfind(",") > cell.rfind(".")]
+        points = [cell for cell in cells if cell.rfind(".") > cell.rfind(",")]
+        if commas and not points and all(number(cell, ".") is not None for cell in commas):
+            raise InputError(
+                f"the comma in {commas[0]!r} may mark decimals or thousands; give --decimal comma "
+                "or --decimal point"
+            )
+        decimal = "," if any(number(cell, ".") is None for cell in commas) else "."
+    return delimiter, decimal
+
+
+def _value(cell: str, line: int, column: int, decimal: str, real: bool) -> float:
+    if cell == "*" and not real:
+        return ERASED
+    if (value := number(cell, decimal)) is not None:
+        return value
+    what = f"is {cell[:40]!r}, which is not a finite number" if cell else "is empty"
+    raise InputError(f"line {line}, column {column} {what}")
+
+
+def _table(rows: Iterable[Row], shift: int, decimal: str, real: bool) -> Array:
+    values, width, first = array.array("d"), 0, 0
+    for row_line, cells in rows:
+        line = row_line + shift
+        width, first = width or len(cells), first or line
+        if len(cells) != width:
+            raise InputError(f"line {line} has {len(cells)} values, and line {first} has {width}")
+        try:
+            if decimal != "." or not math.isfinite(sum(parsed := list(map(float, cells)))):
+                raise ValueError
+        except ValueError:
+            parsed = [_value(cell, line, i, decimal, real) for i, cell in enumerate(cells, 1)]
+        values.extend(parsed)
+    return np.frombuffer(values).reshape(-1, width)
+
+
+def _read_text(text: str, decimal: str | None, real: bool) -> Array:
+    head, body = _body(tidy(text))
+    delimiter, decimal = _dialect(head, body, decimal, real)
+    table = _table(rows_of(body, delimiter), head.count("\n"), decimal, real)
+    headings = [cells for _, cells in rows_of(head, delimiter)]
+    counted = table.shape[1] > 1 and len(table) > 1 and (np.diff(table[:, 0]) == 1).all()
+    if not headings and table.shape[1] > 1 and (table[0] == np.arange(table.shape[1])).all():
+        note("the first row is 0, 1, 2, ...; it was read as data, so remove it if it is a header")
+    if counted and table[0, 0] in (0, 1):
+        names = headings[-1] if headings else []
+        if names and (names[0].lower() in _INDEX_NAMES or len(names) == table.shape[1] - 1):
+            note("the first column only numbers the rows, so it was left out")
+            table = table[:, 1:]
+        else:
+            note(
+                "the first column counts upwards; it was read as data, so remove it if it is an index"
+            )
+    return table.ravel() if 1 in table.shape else table
+
+
+def read_data(path: files.PathLike, *, decimal: str | None = None, real: bool = True) -> Array:
+    """An array from `.npy`, or from text with a row to a line.
+
+    Text may have a title, a header and an index column. `decimal` is "point" or "comma", where
+    the file leaves that open. With `real=False` the entries are symbols, and `*` is an erased one.
+    """
+    if decimal is not None and decimal not in _MARKS:
+        raise InputError(f"the decimal mark must be point or comma, not {decimal!r}")
+    if Path(path).suffix.lower() == ".npy":
+        return files.read_array(path)
+    text = files.read_text(path, limits.MAX_FILE_BYTES, growth=16)
+    with files.naming(path):
+        return _read_text(text, decimal and _MARKS[decimal], real)
+
+
+def check_data_path(path: files.PathLike) -> str:
+    """The extension of a path that `write_data` can write."""
+    if (suffix := files.check_writable(path).suffix.lower()) not in (".npy", *_TEXT):
+        raise InputError(f"cannot write data as {path}; use .npy, .csv, .tsv or .txt")
+    return suffix
+
+
+def write_data(path: files.PathLike, values: Array) -> None:
+    """Write `.npy`, or text with a row to a line, by the extension."""
+    suffix = check_data_path(path)
+    if suffix != ".npy" and values.ndim > 2:
+        raise InputError(
+            f"text holds rows and columns, and the data has shape {values.shape}; use .npy"
+        )
+    with files.atomic_write(path) as file:
+        if suffix == ".npy":
+            np.save(file, values, allow_pickle=False)
+        else:
+            np.savetxt(file, np.atleast_1d(values), "%.17g", "," if suffix == ".csv" else "\t")

@@ -1,0 +1,59 @@
+"""Designing for a finite number of iterations.
+
+At `x`, an iteration gains `gap * H`, where `gap` is how far the share of fixed bits runs ahead of
+the EBP curve, and `H` is a free bit's outgoing entropy. The area between that path and the curve
+is lost. For `L` iterations it is least when
+
+    gap = Lambda / (L sqrt(H I_ext')),    Lambda = integral of sqrt(I_ext' / H) dx.
+
+The share of fixed bits starts at zero, so the curve may dip below zero by the gap at the origin
+without any further loss. That dip is what a design for a budget adds.
+"""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from ddopt.analysis.curve import Curve
+from ddopt.analysis.evolution import Evolution
+from ddopt.designs import ERASURE_MARGIN, Design
+from ddopt.optimize.correction import Allowance
+from quantizer.arrays import Array
+
+_LAYERED = 2  # a layered sweep does the work of about two of DE's parallel iterations
+
+
+def _gap(curve: Curve, iterations: int) -> Array:
+    entropy = 1 - curve.outgoing
+    slope = np.maximum(np.gradient(curve.extrinsic, curve.x), 1e-12)
+    length = np.trapezoid(np.sqrt(slope / np.maximum(entropy, 1e-12)), curve.x)
+    return length / (_LAYERED * iterations * np.sqrt(np.maximum(entropy, 1e-12) * slope))
+
+
+def allowance(iterations: int) -> Allowance:
+    """Extra load near the origin that lowers `I_b` by the gap there, within a few iterations."""
+
+    def allowed(curve: Curve) -> Array:
+        width = math.sqrt(min(float(_gap(curve, iterations)[0]), 0.04))
+        return 1 + width * np.exp(-curve.x / width)
+
+    return allowed
+
+
+def with_prediction(design: Design, evolution: Evolution, information: float) -> Design:
+    """The design, set to run at `information`, with the result that its budget should give."""
+    curve = evolution.curve(design.ensemble, information)
+    path = np.clip(curve.prior + _gap(curve, design.settings.iterations), 0, 1)
+    kept = design.rate * curve.area_under(np.maximum.accumulate(path))
+    if design.problem.zero_distortion:
+        return dataclasses.replace(
+            design, operating_point=max(min(kept, ERASURE_MARGIN * information), 1e-6)
+        )
+    distortion = evolution.channel(max(min(kept, information), 1e-6)).distortion
+    return dataclasses.replace(
+        design,
+        operating_point=information,
+        budget_distortion=distortion,
+        budget_loss_db=design.problem.shaping_loss_db(distortion, design.rate),
+    )

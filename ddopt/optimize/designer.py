@@ -1,0 +1,272 @@
+"""`design`: from a request to verified degrees."""
+
+import dataclasses
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ddopt.analysis.evolution import Evolution
+from ddopt.analysis.thresholds import threshold
+from ddopt.channel import highest_information
+from ddopt.designs import Design
+from ddopt.optimize import budget, support
+from ddopt.optimize.correction import MAX_ROUNDS, Loop, Round
+from ddopt.optimize.program import InfeasibleError, Program
+from ddopt.optimize.request import MAX_VARIABLE_DEGREE, Request, checked_request
+from quantizer.errors import ConvergenceWarning, InputError, note, whole_number
+from quantizer.limits import MAX_DEGREE
+from quantizer.parallel import Progress
+from quantizer.problems import ProblemLike, as_problem
+from quantizer.settings import Settings
+
+_LOOP_POINTS = 64  # the loop runs on a coarser grid than the final check
+_POOR = 0.95
+
+
+@dataclass
+class _Solution:
+    loop: Loop
+    best: Round
+    settled: bool
+    support: list[int] | None
+
+    @property
+    def efficiency(self) -> float:
+        return self.loop.merit(self.best)
+
+
+class _Designer:
+    def __init__(
+        self, request: Request, evolution: Evolution, on_round: Callable[[], None]
+    ) -> None:
+        self.request, self.evolution, self.on_round = request, evolution, on_round
+        entropies = evolution.residual_entropies(request.channel.information)
+        self.residuals = [1.0, *itertools.islice(entropies, MAX_VARIABLE_DEGREE)]
+        self.solve = functools.cache(self._solve)
+
+    def useful_degree(self, variable_degree: int) -> int:
+        """A generous cap. The largest degree used is about 0.2 over the residual entropy."""
+        mean = self.request.channel.information * variable_degree / self.request.problem.bits
+        return int(
+            min(max(1 / max(self.residuals[variable_degree], 1e-9), 10 * mean, 30), MAX_DEGREE)
+        )
+
+    def _solve(self, variable_degree: int) -> _Solution | None:
+        request, useful = self.request, self.useful_degree(variable_degree)
+        if variable_degree not in request.feasible_variable_degrees():
+            return None
+        try:
+            while True:
+                solution = self._on_degrees(variable_degree, allowed := request.allowed(useful))
+                binding = allowed[-1] in solution.best.ensemble.check_edge_fractions
+                if not binding or request.allowed(useful := 4 * useful) == allowed:
+                    return solution
+        except InfeasibleError:
+            return None
+
+    def _on_degrees(self, variable_degree: int, allowed: list[int]) -> _Solution:
+        request = self.request
+        step = 0.02 if self.evolution.closed_form else 0.06
+        program = Program(allowed, variable_degree, request.problem.bits, request.rate, step)
+        allowance = budget.allowance(request.iterations) if request.iterations else None
+        start = request.channel.information
+        loop = Loop(self.evolution, program, request.rate, start, allowance, self.on_round)
+        (best, settled), chosen = loop.run(), None
+        if request.max_distinct and len(best.ensemble.check_edge_fractions) > request.max_distinct:
+            for _ in range(2):  # fewer degrees change the correction factor, and so the best choice
+                trial = support.fewest(program, allowed, request.max_distinct)
+                if trial != chosen:
+                    result, ended = loop.run(trial)
+                    if chosen is None or loop.merit(result) > loop.merit(best):
+                        best, settled, chosen = result, ended, trial
+        while rare := support.rare_degree(best.ensemble, request.n):
+            chosen = [degree for degree in best.ensemble.check_edge_fractions if degree != rare]
+            best, settled = loop.run(chosen)
+        return _Solution(loop, best, settled, chosen)
+
+    def default_variable_degree(self) -> int:
+        """The least `d_b` that gives away no more area than length and iterations would anyway.
+
+        Where limits on the degrees keep that one from its promise, the best one nearby.
+        """
+        request, feasible = self.request, self.request.feasible_variable_degrees()
+        if not feasible:
+            raise request.infeasible(None)
+        bits = (request.n or 100_000) * request.channel.information
+        wanted = max(0.3 / math.sqrt(bits), 0.6 / (request.iterations or 1000))
+        if request.n and not request.iterations:
+            wanted = max(0.3 / math.sqrt(bits), 1e-4)
+        degree = next((d for d in feasible if self.residuals[d] <= wanted), feasible[-1])
+
+        def efficiency(degree: int) -> float:
+            return solution.efficiency if (solution := self.solve(degree)) else 0.0
+
+        if efficiency(degree) >= 1 - 4 * wanted:
+            return degree
+        if not efficiency(degree):
+            nearby = sorted(feasible, key=lambda other: abs(other - degree))[:30]
+            degree = next((other for other in nearby if efficiency(other)), degree)
+        for direction in (-1, 1):
+            stride = direction * max(degree // 12, 1)
+            while (
+                degree + stride in feasible
+                and efficiency(degree + stride) > efficiency(degree) + wanted / 4
+            ):
+                degree += stride
+        return degree
+
+    def verified(self, solution: _Solution, checker: Evolution) -> float:
+        """The final degrees' threshold. For the least rate, the target is raised until it is met."""
+        request, loop = self.request, solution.loop
+        target = request.channel.information
+        for _ in range(8):
+            best = solution.best
+            guess = best.information / best.peak * (0.97 if request.iterations else 1 - 1e-4)
+            found = threshold(checker, best.ensemble, guess=guess)
+            if request.rate is not None or request.iterations or found >= target:
+                return found
+            raised = loop.information * target / max(found, target / 2) * (1 + 3e-5)
+            loop.information = min(raised, highest_information(request.problem))
+            solution.best, solution.settled = loop.run(solution.support)
+        raise InfeasibleError
+
+    def comment(self, solution: _Solution, design: Design) -> None:
+        """Say what held the design back."""
+        request, degree = self.request, solution.loop.program.variable_degree
+        top, useful = max(design.check_edge_fractions), self.useful_degree(degree)
+        if not solution.settled:
+            note(
+                f"the correction loop did not settle in {MAX_ROUNDS} rounds; this is its best round, "
+                "with the threshold that DE verifies for it",
+                ConvergenceWarning,
+            )
+        if top == request.allowed(MAX_DEGREE)[-1] and (top < useful or top == MAX_DEGREE):
+            cause = (
+                f"n = {request.n:,}"
+                if top == request.length_cap and request.n
+                else "the degree cap"
+            )
+            note(
+                f"{cause} binds: the design uses its largest allowed degree, {top}. Allow higher "
+                f"degrees, or try a smaller d_b than {degree}"
+            )
+        elif solution.efficiency < _POOR and self.residuals[degree] > (1 - _POOR) / 4:
+            better = next((d for d, left in enumerate(self.residuals) if left < 0.002), degree + 1)
+            note(
+                f"d_b = {degree} is small for this rate: the threshold is only "
+                f"{design.threshold / design.rate:.0%} of it. Try --db {better}, or leave it out"
+            )
+
+
+def optimise(
+    problem: ProblemLike,
+    *,
+    rate: float | None = None,
+    mutual_information: float | None = None,
+    t: float | None = None,
+    variable_degree: int | None = None,
+    method: str = "de",
+    max_degree: int | None = None,
+    degrees: Iterable[int] | None = None,
+    max_distinct: int | None = None,
+    n: int | None = None,
+    iterations: int | None = None,
+    mapping: Any = None,
+    progress: Progress | None = None,
+) -> tuple[Design, list[Round]]:
+    """`design`, and the rounds of its loop."""
+    problem = as_problem(problem)
+    labels = problem.labels(mapping)
+    limits = max_degree, degrees, max_distinct, n, iterations
+    request = checked_request(problem, rate, mutual_information, t, *limits)
+    counter = itertools.count(1)
+
+    def on_round() -> None:
+        if progress:
+            progress(1 - 0.8 ** next(counter))
+
+    if variable_degree is not None:
+        variable_degree = whole_number(
+            "the variable degree", variable_degree, 2, MAX_VARIABLE_DEGREE
+        )
+    designer = _Designer(request, Evolution(problem, labels, method, points=_LOOP_POINTS), on_round)
+    degree = variable_degree or designer.default_variable_degree()
+    checker = designer.evolution.refined()
+    try:
+        if (solution := designer.solve(degree)) is None:
+            raise InfeasibleError
+        found = designer.verified(solution, checker)
+    except InfeasibleError:
+        raise request.infeasible(degree) from None
+    asked = {
+        "rate": request.rate,
+        "mutual_information": None if mutual_information is None else float(mutual_information),
+        "t": None if t is None else float(t),
+        "variable_degree": degree,
+        "max_degree": request.max_degree,
+        "degrees": request.degrees and list(request.degrees),
+        "max_distinct": request.max_distinct,
+        "n": request.n,
+        "iterations": request.iterations,
+    }
+    result = Design(
+        problem=problem,
+        mapping=labels,
+        ensemble=solution.best.ensemble,
+        method=checker.method,
+        threshold=found,
+        request={key: value for key, value in asked.items() if value is not None},
+        rounds=len(solution.loop.rounds),
+        settled=solution.settled,
+        n=request.n,
+    )
+    if not found:
+        raise InputError(
+            "DE finds these degrees monotone nowhere; allow more degrees or change --db"
+        )
+    if request.iterations:
+        result = dataclasses.replace(result, settings=Settings(iterations=request.iterations))
+        result = budget.with_prediction(result, checker, solution.best.information)
+    if checker.samples:
+        note(
+            "DE sampled the symbol node here; `ddopt analyze` gives the threshold's sampling error"
+        )
+    designer.comment(solution, result)
+    return result, solution.loop.rounds
+
+
+def design(
+    problem: ProblemLike,
+    *,
+    rate: float | None = None,
+    mutual_information: float | None = None,
+    t: float | None = None,
+    variable_degree: int | None = None,
+    method: str = "de",
+    max_degree: int | None = None,
+    degrees: Iterable[int] | None = None,
+    max_distinct: int | None = None,
+    n: int | None = None,
+    iterations: int | None = None,
+    mapping: Any = None,
+    progress: Progress | None = None,
+) -> Design:
+    """Check degrees whose EBP curve stays monotone as far as possible.
+
+    Args:
+        rate: Find the highest threshold at this rate. For MSE it may be left out.
+        mutual_information, t: Find the least rate whose threshold reaches this point.
+        variable_degree: `d_b`; by default chosen to suit `n` and `iterations`.
+        method: "de" corrects the erasure approximation by density evolution; "ea" does not.
+        max_degree, degrees, max_distinct: Limit the check degrees to a cap, a list, or a count.
+        n: Use only degrees that a block of this length can hold.
+        iterations: Design for this budget, letting the curve dip where that saves sweeps.
+        mapping: "gray", "natural", or the label of each symbol.
+
+    >>> round(design("erasure:2", rate=0.4461, variable_degree=6).threshold, 4)
+    0.4111
+    """
+    return optimise(**locals())[0]

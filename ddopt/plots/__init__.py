@@ -1,0 +1,1 @@
+"""Figures. Each function takes and returns an Axes, and changes no matplotlib setting."""

@@ -1,0 +1,189 @@
+"""Bounds, and EXIT and EBP curves: the plots of the paper."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ddopt.analysis.curve import Curve
+from ddopt.analysis.evolution import Evolution
+from ddopt.analysis.synchronization import Analysis
+from ddopt.channel import Channel
+from ddopt.designs import Design
+from ddopt.loading import Source, as_design, open_source, operating_channel
+from ddopt.plots.style import EXTRINSIC, GREYS, PRIOR, axes, draw, inset, legend, thinned
+from quantizer.errors import ConvergenceWarning, InputError, note
+from quantizer.problems import ProblemLike, as_problem
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def design_of(source: Source, problem: ProblemLike | None = None) -> Design:
+    return as_design(open_source(source, problem=problem))
+
+
+def curve_of(design: Design, information: float | None, method: str = "de") -> Curve:
+    """The EBP curve at `information`, or at the design's operating point."""
+    information = operating_channel(design).information if information is None else information
+    curve = Evolution(design.problem, design.mapping, method).curve(design.ensemble, information)
+    if not curve.converged:
+        note("DE did not converge at every point of this curve", ConvergenceWarning)
+    return curve
+
+
+def _ebp_axes(ax: Axes | None, *curves: Curve) -> Axes:
+    ax = axes(ax, PRIOR, EXTRINSIC)
+    lowest = max(min(float(curve.prior.min()) for curve in curves), -1)
+    ax.set(xlim=(min(lowest, 0) - 0.04, 1.02), ylim=(-0.02, 1.02))
+    ax.axvline(0, color="0.6", linewidth=0.6, zorder=1)
+    return ax
+
+
+def _hugs(curve: Curve) -> bool:
+    """Whether the curve stays so near `I_b = 0` that its shape needs an inset."""
+    return float(np.abs(curve.prior[curve.extrinsic < 0.9 * curve.extrinsic[-1]]).max()) < 0.08
+
+
+def _zoom(ax: Axes, *curves: Curve) -> Axes:
+    small = inset(ax, (0.36, 0.36, 0.56, 0.46))
+    rising = np.concatenate([c.prior[c.extrinsic < 0.95 * c.extrinsic[-1]] for c in curves])
+    span = max(float(np.ptp(rising)), 1e-3)
+    small.set(xlim=(rising.min() - 0.1 * span, rising.max() + 0.4 * span), ylim=(0, 1.02))
+    small.axvline(0, color="0.6", linewidth=0.6, zorder=1)
+    return small
+
+
+def plot_random_coding_loss(problem: ProblemLike, ax: Axes | None = None) -> Axes:
+    """The random-coding loss against the rate, with its minimum marked."""
+    problem = as_problem(problem)
+    if problem.shaping_loss_db(1, 1) is None:
+        raise InputError(f"{problem} has no shaping loss; use an MSE or lattice problem")
+    best, ax = Channel.best(problem), axes(ax, "$R$ (bits per symbol)", "Random-coding loss (dB)")
+    rates = np.linspace(0.01, 0.99, 99) * problem.information_limit
+    losses = [max(Channel.at_information(problem, rate).loss_db or 0, 1e-12) for rate in rates]
+    draw(ax, 0, "random-coding loss", rates, losses, label=problem.name.replace("$", r"\$"))
+    least = max(best.loss_db or 0, 1e-12)
+    label = f"{least:.4f} dB at $R$ = {best.information:.3f}"
+    draw(ax, 2, "minimum", [best.information], [least], points=True, linestyle="", label=label)
+    ax.set(yscale="log", xlim=(0, problem.information_limit), ylim=(least / 1.5, max(losses) * 2.5))
+    legend(ax, "upper center")
+    return ax
+
+
+def plot_ebp(
+    design: Source,
+    ax: Axes | None = None,
+    *,
+    problem: ProblemLike | None = None,
+    mutual_information: float | None = None,
+) -> Axes:
+    """The EBP curve under density evolution and under the erasure approximation."""
+    design = design_of(design, problem)
+    curves = {name: curve_of(design, mutual_information, name) for name in ("DE", "EA")}
+    ax = _ebp_axes(ax, *curves.values())
+    small = _zoom(ax, *curves.values()) if _hugs(curves["DE"]) else None
+    for index, (name, curve) in enumerate(curves.items()):
+        points = thinned(curve.prior, curve.extrinsic)
+        draw(ax, index, name, *points, label=name)
+        if small:
+            draw(small, index, None, *points)
+    legend(ax, "lower right", ncols=2)
+    return ax
+
+
+def plot_ebp_family(
+    design: Source,
+    mutual_informations: Iterable[float],
+    ax: Axes | None = None,
+    *,
+    problem: ProblemLike | None = None,
+) -> Axes:
+    """EBP curves at several values of `I_u`."""
+    design = design_of(design, problem)
+    curves = {value: curve_of(design, value) for value in mutual_informations}
+    ax = _ebp_axes(ax, *curves.values())
+    for index, (value, curve) in enumerate(curves.items()):
+        label = rf"$I_\mathrm{{u}}$ = {value:.4g}"
+        draw(ax, index, f"I_u={value:.4g}", *thinned(curve.prior, curve.extrinsic), label=label)
+    legend(ax, "lower right")
+    return ax
+
+
+def plot_ebp_area(
+    design: Source,
+    ax: Axes | None = None,
+    *,
+    problem: ProblemLike | None = None,
+    mutual_information: float | None = None,
+) -> Axes:
+    """The area under the EBP curve, in two parts when there are checks of degree 1."""
+    curve = curve_of(design_of(design, problem), mutual_information)
+    ax, foot = _ebp_axes(ax, curve), float(curve.extrinsic[0])
+    prior, extrinsic = thinned(curve.prior, curve.extrinsic)
+    draw(ax, 0, "EBP", prior, extrinsic, linewidth=1.8, label="EBP")
+    rest = rf"$\int (1-I_\mathrm{{b}})\,dI_\mathrm{{b,ext}}$ = {curve.area_under(curve.prior) - foot:.4f}"
+    ax.fill_betweenx(extrinsic, prior, 1, color=GREYS[0], linewidth=0, label=rest)
+    if foot:
+        label = rf"$1-(1-I_\mathrm{{u}}v_1)^{{d_\mathrm{{b}}}}$ = {foot:.4f}"
+        ax.fill_between([0, 1], 0, foot, color=GREYS[1], linewidth=0, label=label)
+    legend(ax, "center right")
+    return ax
+
+
+def plot_bp_and_map(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """The EBP curve, its BP envelopes, and the conjectured MAP curve with its equal areas shaded."""
+    curve = analysis._curve
+    ax = _ebp_axes(ax, curve)
+    branches = {
+        "EBP": curve.prior,
+        "Lower BP": curve.lower_bp(),
+        "MAP (conjectured)": curve.maxwell(),
+        "Upper BP": curve.upper_bp(),
+    }
+    small = _zoom(ax, curve) if _hugs(curve) else None
+    for index, (name, prior) in enumerate(branches.items()):
+        draw(ax, index, name, *thinned(prior, curve.extrinsic), label=name)
+        if small:
+            draw(small, index, None, *thinned(prior, curve.extrinsic))
+    cut = branches["MAP (conjectured)"]
+    for index, sign in enumerate((1, -1), 1):
+        excess = np.maximum(sign * (curve.prior - cut), 0) * (cut > 0)
+        if (area := np.trapezoid(excess, curve.extrinsic)) > 1e-5:
+            sides = thinned(curve.extrinsic, cut, cut + sign * excess)
+            label = f"$A_{index}$ = {area:.4f}"
+            (small or ax).fill_betweenx(*sides, color=GREYS[2 - index], linewidth=0, label=label)
+    if analysis.a_step.any():
+        label = r"$\bar{I}_\mathrm{a,ext}$ against $I_\mathrm{a}$"
+        draw(ax, 4, "a-step", analysis.shares, analysis.a_step, label=label)
+    elif not small and curve.prior.min() >= 0 and (top := curve.lower_bp()[curve.load > 1]).size:
+        ax.set_xlim(-0.01, min(3.2 * top.max(), 1.02))  # the fold is what there is to see
+    legend(
+        ax,
+        "center right" if analysis.a_step.any() and not small else "lower right",
+        ncols=2 if small else 1,
+    )
+    return ax
+
+
+def plot_exit(
+    design: Source,
+    ax: Axes | None = None,
+    *,
+    problem: ProblemLike | None = None,
+    mutual_information: float | None = None,
+) -> Axes:
+    """The EXIT curves of checks and of free bits under DE, with the gap between them in an inset."""
+    curve = curve_of(design_of(design, problem), mutual_information)
+    ax = axes(ax, r"$I_\mathrm{bc}$", r"$I_\mathrm{cb}$")
+    x, check, outgoing = thinned(curve.x, curve.check, curve.outgoing)
+    draw(ax, 0, "checks", x, check, label="Checks")
+    draw(ax, 1, "bits", outgoing, check, label=rf"Bits, {PRIOR} = 0")
+    ax.set(xlim=(0, 1.01), ylim=(0, 1.25 * check.max()))
+    small = inset(ax, (0.2, 0.56, 0.42, 0.36))
+    draw(small, 2, "gap x 1000", x, 1000 * (x - outgoing), linestyle="-")
+    small.set_ylabel(r"Gap $\times 10^3$", fontsize="x-small", labelpad=1)
+    legend(ax, "upper right", bbox_to_anchor=(0.97, 1))
+    return ax

@@ -1,0 +1,138 @@
+"""The common look: one journal column, readable in grey and by colour-blind readers."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ddopt.formats.rows import to_csv
+from quantizer import files
+from quantizer.arrays import Array
+from quantizer.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SIZE = (3.5, 2.8)
+PRIOR, EXTRINSIC = r"$I_\mathrm{b}$", r"$I_\mathrm{b,ext}$"
+GREYS = ("0.85", "0.65")
+_COLOURS = (
+    "#000000",
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+)  # Okabe-Ito
+_DASHES = (
+    "-",
+    (0, (5, 2)),
+    (0, (1, 1.2)),
+    (0, (5, 1.5, 1, 1.5)),
+    (0, (2.5, 1.5)),
+    (0, (8, 2, 1, 2, 1, 2)),
+)
+_MARKERS = "osD^vP"
+_SETTINGS: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 9,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "ddopt",
+}
+_METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
+    """The caller's Axes, or a new one, labelled."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(5, 3.8), layout="constrained")[1]
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.grid(color="0.9", linewidth=0.5)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def draw(
+    ax: Axes, index: int, name: str | None, x: Any, y: Any, *, points: bool = False, **more: Any
+) -> None:
+    """A series in the `index`-th style. Under `name`, it goes into the figure's CSV."""
+    style = {"color": _COLOURS[index % 7], "linestyle": _DASHES[index % 6], "linewidth": 1.2}
+    if points:
+        style |= {"marker": _MARKERS[index % 6], "markersize": 3.5}
+    if "yerr" in more:
+        ax.errorbar(x, y, capsize=2, elinewidth=0.8, **(style | more)).lines[0].set_gid(name)
+    else:
+        ax.plot(x, y, gid=name, **(style | more))
+
+
+def thinned(*columns: Array) -> list[Array]:
+    """A few hundred points of a dense curve, with both of its ends."""
+    keep = np.unique(np.linspace(0, len(columns[0]) - 1, 300).round().astype(int))
+    return [column[keep] for column in columns]
+
+
+def legend(ax: Axes, place: Any, **more: Any) -> None:
+    ax.legend(loc=place, fontsize="small", framealpha=1, edgecolor="0.8", handlelength=2.6, **more)
+
+
+def inset(ax: Axes, bounds: tuple[float, float, float, float]) -> Axes:
+    small = ax.inset_axes(bounds)
+    small.tick_params(labelsize="x-small", length=2, pad=1.5)
+    small.locator_params(nbins=4)
+    small.patch.set_alpha(1)
+    return small
+
+
+def series_csv(ax: Axes) -> str:
+    """The named series of a plot, as `series, x, y`, and `y_ci95` where there are error bars."""
+    bars = {box[0]: box[2][0].get_segments() for box in ax.containers if box[2]}
+    rows = []
+    for line in (line for part in (ax, *ax.child_axes) for line in part.lines):
+        for i, (x, y) in enumerate(np.asarray(line.get_xydata()) if line.get_gid() else ()):
+            row = {"series": line.get_gid(), "x": float(f"{x:.8g}"), "y": float(f"{y:.8g}")}
+            if line in bars and len(bars[line][i]):
+                row["y_ci95"] = float(f"{bars[line][i][1, 1] - y:.8g}")
+            rows.append(row)
+    return to_csv(rows)
+
+
+def render(plot: Callable[..., Axes], *kinds: str) -> dict[str, bytes]:
+    """A plot at column width, as "pdf", "png", "svg" or "csv"."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    result = {}
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_SETTINGS)
+        figure = Figure(figsize=SIZE, layout="constrained")
+        ax = plot(ax=figure.subplots())
+        for kind in kinds:
+            data = io.BytesIO(series_csv(ax).encode() if kind == "csv" else b"")
+            if kind != "csv":
+                figure.savefig(data, format=kind, dpi=250, metadata=_METADATA[kind])
+            result[kind] = data.getvalue()
+    return result
+
+
+def image_kind(path: files.PathLike) -> str:
+    if (kind := files.check_writable(path).suffix.lower()[1:]) not in _METADATA:
+        raise InputError(f"cannot write a figure as {path}; use .pdf, .png or .svg")
+    return kind
+
+
+def save(plot: Callable[..., Axes], *paths: Path) -> None:
+    """Write a plot, or its data, to each path by its extension."""
+    kinds = [path.suffix.lower()[1:] for path in paths]
+    rendered = render(plot, *kinds)
+    for path, kind in zip(paths, kinds, strict=True):
+        with files.atomic_write(path) as file:
+            file.write(rendered[kind])

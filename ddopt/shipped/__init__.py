@@ -1,0 +1,33 @@
+"""The catalogue: ready designs, each with a measurement. `results/make.py` writes the files."""
+
+import difflib
+import re
+from pathlib import Path
+
+from ddopt.designs import Design
+from ddopt.formats.design_file import read_design
+
+_FOLDER = Path(__file__).parent
+
+
+def names() -> list[str]:
+    def natural(name: str) -> list[object]:
+        return [int(part) if part.isdigit() else part for part in re.split("([0-9]+)", name)]
+
+    return sorted((path.stem for path in _FOLDER.glob("*.json")), key=natural)
+
+
+def entry(name: str) -> Design:
+    design = read_design((_FOLDER / f"{name}.json").read_text(encoding="utf-8"))
+    assert isinstance(design, Design)
+    return design
+
+
+def suggestion(name: str) -> str:
+    close = difflib.get_close_matches(name.lower(), names(), 1)
+    return f" (did you mean {close[0]}?)" if close else ""
+
+
+def catalog() -> dict[str, Design]:
+    """The designs that ship with the package, by name. Any function takes such a name."""
+    return {name: entry(name) for name in names()}

@@ -91,7 +91,8 @@ class Channel:
         if problem.shaping_loss_db(1.0, 1.0) is None:
             raise InputError(
                 f"{problem} has no best point, so give a rate between 0 and "
-                f"{problem.information_limit:.6g} (such as --rate {problem.information_limit / 2:g})"
+                f"{problem.information_limit:.6g} (such as --rate "
+                f"{problem.information_limit / 2:g})"
             )
         rule = problem.quadrature()
 

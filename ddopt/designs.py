@@ -98,12 +98,12 @@ class Design:
     @property
     def t(self) -> float | None:
         """The test channel's parameter at the threshold; None for erasure sources."""
-        return (channel := self._channel()) and channel.t
+        return channel.t if (channel := self._channel()) else None
 
     @property
     def predicted_distortion(self) -> float | None:
         """`D0` at the threshold: the paper's algorithm with unlimited length and iterations."""
-        return (channel := self._channel()) and channel.distortion
+        return channel.distortion if (channel := self._channel()) else None
 
     @property
     def predicted_loss_db(self) -> float | None:
@@ -113,7 +113,7 @@ class Design:
 
     @property
     def mutual_information(self) -> float:
-        """The `I_u` at which it runs by default: the threshold, and 96% of it for erasure sources."""
+        """The default `I_u`: usually the threshold, and 96% of it for erasure sources."""
         margin = ERASURE_MARGIN if self.problem.zero_distortion else 1
         return self.operating_point or self.threshold * margin
 

@@ -110,7 +110,7 @@ def _export_degrees(
     opened: Opened, path: files.PathLike, name: str, digits: int | None
 ) -> Exported:
     perspective = "node" if name in _NODE_FORMATS else "edge"
-    method = opened.design and opened.design.method
+    method = opened.design.method if opened.design else None
     if digits is not None:
         digits = whole_number("digits", digits, 1, 15)
         opened = _with_digits(opened, digits, perspective)
@@ -238,5 +238,5 @@ def export(
     if not whole:
         lacks = f"are in {beside}" if beside else "are not in it: --beside FILE writes them"
         remark = f"{_ldpc_remark(graph.bits / graph.checks)} The scrambling and dither {lacks}."
-    rate = opened.problem and opened.problem.bits * graph.bits / graph.checks
+    rate = opened.problem.bits * graph.bits / graph.checks if opened.problem else None
     return Exported(str(path), name, None, rate, None, remark)

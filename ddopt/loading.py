@@ -174,7 +174,8 @@ def open_source(
         own = ", ".join(map(str, opened.ensemble.variable_edge_fractions))
         raise InputError(f"its bits have degree {own}, not {variable_degree}; leave out --db")
     if rate is not None and opened.problem:
-        if abs((own_rate := opened.ensemble.rate(opened.problem.bits)) - rate) > 1e-3:
+        own_rate = opened.ensemble.rate(opened.problem.bits)
+        if abs(own_rate - rate) > 1e-3:
             raise InputError(f"its degrees give rate {own_rate:.4f}, not {rate}; leave out --rate")
     return opened
 

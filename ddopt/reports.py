@@ -15,7 +15,9 @@ from quantizer import files
 
 _CAPTIONS = {
     "degrees": "The shares of edges and of checks at each degree.",
-    "exit": "The EXIT chart. The inset shows how far the bits' curve lies to the left of the checks'.",
+    "exit": (
+        "The EXIT chart. The inset shows how far the bits' curve lies to the left of the checks'."
+    ),
     "ebp": "The EBP curve under density evolution (DE) and the erasure approximation (EA).",
     "correction": "The correction factor: DE's slope condition over EA's.",
 }

@@ -129,7 +129,7 @@ def table(
     name = output and format_of(files.check_writable(output), format)
     if output is not None and name not in _FORMATS:
         raise InputError(f"cannot write a table as {output}; use .csv, .tsv, .md or .tex")
-    axes = (
+    axes: tuple[list[Any], ...] = (
         [as_problem(problem) for problem in _listed(problems)],
         [None if rate is None else real_number("a rate", rate) for rate in _listed(rates)],
         [
@@ -151,7 +151,7 @@ def table(
             | {"rate": rate, "variable_degree": degree, "mapping": problem.labels(mapping)},
             "validate": measuring | {"seed": int(seed)} if validate else None,
         }
-        for problem, rate, degree in itertools.product(*map(dict.fromkeys, axes))
+        for problem, rate, degree in itertools.product(*(dict.fromkeys(axis) for axis in axes))
     ]
 
     store = _Store(output)

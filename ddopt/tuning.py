@@ -81,9 +81,9 @@ class _Space:
             round(0.6 * step["budget"]),
             round(0.5 * step["rate"]) * self.free_rate,
         )
-        settings = resolve(self.start.settings).to_dict()
-        for name, spread in _SPREADS.items():
-            factor = math.exp(spread * step[name])
+        settings = resolve(self.start.problem, self.start.settings).to_dict()
+        for name in _SPREADS.keys() & settings.keys():
+            factor = math.exp(_SPREADS[name] * step[name])
             if name == "finish":
                 settings[name] = round(1 - (1 - settings[name]) * factor, 5)
             else:
@@ -114,7 +114,7 @@ def tune(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Tuning:
-    """Search `d_b`, the curve's dip, the rate and the feedback settings for about `time_limit` seconds.
+    """Search `d_b`, the curve's dip, the rate and the settings, for `time_limit` seconds.
 
     A given `rate` or `variable_degree` stays fixed. Every trial has a new code and new blocks, and
     the search follows the average of the better trials, so no lucky one can win. The result must

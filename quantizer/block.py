@@ -10,9 +10,10 @@ from quantizer.arrays import Array
 from quantizer.code import Code
 from quantizer.graph import Graph
 from quantizer.layout import Layout
+from quantizer.problems import Problem
 from quantizer.settings import Settings
 
-_ERASURE_T = 6.0  # stands in for infinity, so that a contradiction is survivable
+_ERASURE_T = 10.0  # stands in for infinity, so that a contradiction is survivable
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "feedback": {
         "t_scale": 1.0,
@@ -22,6 +23,7 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
         "start": 0.005,
         "finish": 0.995,
     },
+    "reinforcement": {"t_scale": 1.0, "pace": 1.7, "ramp": 0.15, "finish": 0.995},
     "greedy": {"t_scale": 0.94, "pace": 2.0, "ramp": 0.0, "recovery": True},
     "probabilistic": {"t_scale": 1.0, "pace": 2.0, "ramp": 0.0, "recovery": True},
 }
@@ -34,7 +36,7 @@ class Trace:
     Attributes:
         information: One minus the mean entropy of the bits' marginals.
         check_information: The mean information of check-to-bit messages.
-        gain: The feedback gain `beta`, or under decimation the strength of recovery.
+        gain: The feedback gain `beta`, or the strength of reinforcement or of recovery.
         fixed: The share of bits that are fixed.
     """
 
@@ -51,13 +53,13 @@ class BlockResult:
     trace: Trace | None
 
 
-def resolve(settings: Settings) -> Settings:
+def resolve(problem: Problem, settings: Settings) -> Settings:
     """The settings with the algorithm's defaults filled in."""
-    algorithm = settings.algorithm or "feedback"
+    algorithm = settings.algorithm or ("reinforcement" if problem.zero_distortion else "feedback")
     chosen = _DEFAULTS[algorithm] | settings.to_dict() | {"algorithm": algorithm}
-    if algorithm == "feedback":
-        chosen["recovery"] = False
-    return Settings(**chosen)
+    return Settings.from_dict(
+        chosen | {"recovery": "recovery" in _DEFAULTS[algorithm] and chosen["recovery"]}
+    )
 
 
 def source_priors(
@@ -104,11 +106,14 @@ def _run(
     from quantizer.algorithms.decimation import decimate
     from quantizer.algorithms.feedback import feed_back
     from quantizer.algorithms.pace import Pace
+    from quantizer.algorithms.reinforcement import reinforce
 
     beliefs, chosen = Beliefs(layout, priors), settings.to_dict()
     plan = beliefs, settings.iterations, Pace(chosen["pace"], chosen["ramp"])
     if settings.algorithm == "feedback":
         steps = feed_back(*plan, chosen["gain"], chosen["start"], chosen["finish"])
+    elif settings.algorithm == "reinforcement":
+        steps = reinforce(*plan, chosen["finish"], rng)
     else:
         sampler = rng if settings.algorithm == "probabilistic" else None
         steps = decimate(*plan, chosen["recovery"], sampler)

@@ -133,7 +133,8 @@ class Code:
         scrambling = integers(scrambling, "the scrambling", 0, 1)
         if scrambling.shape != self.scrambling.shape:
             raise InputError(
-                f"the scrambling has shape {scrambling.shape}; a block needs {self.scrambling.shape}"
+                f"the scrambling has shape {scrambling.shape}; a block needs "
+                f"{self.scrambling.shape}"
             )
         return scrambling
 

@@ -25,7 +25,8 @@ def _for_each_block(name: str, given: Array | None, own: Array, blocks: int) -> 
     if given.shape == (blocks * len(own), *own.shape[1:]):
         return given.reshape(shape)
     raise InputError(
-        f"the {name} has shape {given.shape}; it needs {own.shape}, or {shape} for one in each block"
+        f"the {name} has shape {given.shape}; it needs {own.shape}, or "
+        f"{shape} for one in each block"
     )
 
 
@@ -95,12 +96,12 @@ def quantize(
         scrambling: Your own coset: `K n` bits, or a row of them for each block.
         dither: Your own dither in steps: one for each symbol, or a row of them for each block.
         iterations, algorithm, recovery: Replace the code's settings.
-        seed: For probabilistic decimation; the other algorithms draw nothing.
+        seed: For reinforcement and probabilistic decimation; the others draw nothing.
         trace: Record each block's run.
     """
     problem, step = code.problem, real_number("the step", step, 0)
     changed = code.settings.updated(iterations=iterations, algorithm=algorithm, recovery=recovery)
-    settings = resolve(changed)
+    settings = resolve(code.problem, changed)
     limits.require_memory(56 * getattr(samples, "size", 0), "quantizing this source")
     source = problem.read_source(samples, step)
     if not source.size:
@@ -217,7 +218,7 @@ def quantize_priors(
         code,
         lambda block: lambda positions: blocks[block, positions].T,
         _Cosets(code, len(blocks), scrambling, None).scrambling,
-        resolve(changed),
+        resolve(code.problem, changed),
         seed,
         jobs,
     )

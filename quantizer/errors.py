@@ -26,7 +26,7 @@ def whole_number(name: str, value: object, least: int, most: int | None = None) 
     """Return `value` if it is an integer in the range, or raise InputError."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
         raise InputError(f"{name} must be a whole number, not {value!r}")
-    number = math.floor(value)
+    number = int(math.floor(value))
     if number < least:
         raise InputError(f"{name} must be at least {least:,}, not {number:,}")
     if most is not None and number > most:

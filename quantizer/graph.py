@@ -75,7 +75,7 @@ class Graph:
             matrix = np.asarray(matrix)
         if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
             raise InputError("a generator matrix must be two-dimensional, of zeros and ones")
-        check_size(*matrix.shape, 1)
+        check_size(matrix.shape[0], matrix.shape[1], 1)
         columns = scipy.sparse.csc_array(matrix, copy=True)
         columns.sum_duplicates()
         columns.eliminate_zeros()
@@ -143,7 +143,7 @@ class Graph:
         return pointers, rows, shifts
 
     def compacted(self, symbol_bits: int = 1) -> Graph:
-        """The same matrix under a lift of 64, 16 or 4, if it has that structure and none is known."""
+        """The same matrix under a lift of 64, 16 or 4, if it turns out to have one."""
         for lift in (64, 16, 4) if self.lift == 1 else ():
             if self.bits % lift or self.checks % (lift * symbol_bits):
                 continue

@@ -35,7 +35,7 @@ def map_blocks(
     jobs: int | None,
     progress: Progress | None,
 ) -> list[Result]:
-    """`work(index, tick)` for each block, in order. An error or Ctrl-C stops all at their next tick."""
+    """`work(index, tick)` for each block. An error or Ctrl-C stops all at their next tick."""
     limits.require_memory(bytes_each, "one block")
     fitting = max(int(limits.available_memory() // bytes_each), 1)
     workers = min(worker_count(jobs), blocks, fitting)

@@ -13,7 +13,7 @@ from quantizer.arrays import Array
 def depth_grid(top_degree: int, step: float) -> Array:
     """Values of `u = -ln(1 - x)` from 0 until `1 - x` is far below `1 / top_degree`.
 
-    A check of degree `d` acts near `u = ln d`, over a range of about 1, so even steps in `u` resolve
+    A check of degree `d` acts near `u = ln d`, over a range of about 1, so even steps resolve
     every degree alike. They are finer near 0, where the low degrees crowd together.
     """
     end = math.log(top_degree) + 5

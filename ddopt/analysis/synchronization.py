@@ -150,7 +150,7 @@ def _failures(ensemble: Ensemble, curve: Curve, tolerance: float) -> list[str]:
 
 
 def _sampling_error(evolution: Evolution, ensemble: Ensemble, found: float) -> float | None:
-    """The 95% half-width of one estimate, from independent repeats with a quarter of the samples."""
+    """The 95% half-width of one estimate, from repeats with a quarter of the samples."""
     if evolution.samples is None or not found:
         return None
     problem, mapping, samples = evolution.problem, evolution.mapping, max(evolution.samples // 4, 1)
@@ -218,7 +218,7 @@ def analyze(
         ensemble=ensemble,
         method=subject.method,
         rate=subject.rate,
-        rank=opened.graph and opened.graph.rank(),
+        rank=opened.graph.rank() if opened.graph else None,
         mutual_information=information,
         t=channel.t,
         level_informations=tuple(evolution.levels(information).tolist()),

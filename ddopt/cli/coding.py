@@ -128,7 +128,8 @@ def export(
     say(f"Wrote {output} as {result.format}. {result.remark}")
     if result.threshold is not None:
         say(
-            f"As written, the rate is {shown(result.rate, '.5f')} and the threshold is {result.threshold:.5f}."
+            f"As written, the rate is {shown(result.rate, '.5f')} and the threshold "
+            f"is {result.threshold:.5f}."
         )
     return None
 
@@ -226,7 +227,8 @@ def quantize(
             ("Distortion", f"{result.distortion:.6g}{loss}"),
             (
                 "Rate",
-                f"{built.rate:.5f} bits per symbol; {stored:.5f} per value, with the last block's padding",
+                f"{built.rate:.5f} bits per symbol; {stored:.5f} per value, with "
+                "the last block's padding",
             ),
         ]
     )

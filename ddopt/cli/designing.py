@@ -216,7 +216,10 @@ def analyze(
         if subject.graph and result.rank
         else ""
     )
-    areas = f"EBP {result.area:.5f}, lower BP {result.lower_bp_area:.5f}, conjectured MAP {result.map_area:.5f}"
+    areas = (
+        f"EBP {result.area:.5f}, lower BP {result.lower_bp_area:.5f}, conjectured "
+        f"MAP {result.map_area:.5f}"
+    )
     print_facts(
         [
             ("Problem", f"{result.problem}, by {result.method.upper()}"),
@@ -226,7 +229,8 @@ def analyze(
             ("Areas", f"{areas}; I_u/R is {result.mutual_information / result.rate:.5f}"),
             (
                 "Marginals' MSE",
-                f"at most {result.marginal_error_bound:.3g} (b-steps), {result.a_step_error_bound:.3g} (a-steps)",
+                f"at most {result.marginal_error_bound:.3g} (b-steps), "
+                f"{result.a_step_error_bound:.3g} (a-steps)",
             ),
         ]
     )
@@ -247,7 +251,7 @@ def tune(
     output: o.OptionalOutput = None,
     json: o.Json = False,
 ) -> None:
-    """Search designs and quantizer settings by measurement, and report the winner on a fresh seed."""
+    """Search designs and settings by measurement, and report the winner on a fresh seed."""
     name = _check_design_path(output)
     with working("Tuning") as progress:
         result = ddopt.tune(

@@ -94,7 +94,10 @@ Blocks = Annotated[int | None, option("--blocks", help="Blocks to measure: 6, an
 Seed = Annotated[int, option("--seed", help="Decides every random choice.")]
 Jobs = Annotated[int | None, option("--jobs", help="Cores to use; by default all.")]
 Algorithm = Annotated[
-    str | None, option("--algorithm", help="feedback (the default), greedy or probabilistic.")
+    str | None,
+    option(
+        "--algorithm", help="feedback, reinforcement, greedy or probabilistic; by default the best."
+    ),
 ]
 Recovery = Annotated[
     bool | None,

@@ -31,7 +31,7 @@ def table(
     format: o.Format = None,
     json: o.Json = False,
 ) -> None:
-    """A degree table over a grid, as .csv, .md or .tex. After an interruption, run it again to resume."""
+    """A degree table over a grid, as .csv, .md or .tex. If it is stopped, run it again."""
     with working("Designing") as progress:
         frame = ddopt.table(
             ",".join(problem).split(","),

@@ -15,7 +15,7 @@ from quantizer.graph import offsets
 
 
 def _lists(lines: Lines, first: int, weights: Array, size: int, what: str) -> tuple[Array, Array]:
-    """One half's 0-based indices, and the line of each node, from the `first` line that lists any."""
+    """One half's 0-based indices and each node's line, reading from line `first`."""
     nodes = np.flatnonzero(weights)
     filled = np.add.reduceat(lines.values != 0, lines.starts[:-1], dtype=np.int64)
     used = np.flatnonzero(filled[first:])[: len(nodes)] + first

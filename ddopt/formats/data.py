@@ -31,9 +31,9 @@ def _body(text: str) -> tuple[str, str]:
     """The lines before the first that holds only numbers, and those from it on."""
     for line in itertools.islice(re.finditer(r"^.*$", text, re.MULTILINE), 200):
         words = [word for word in re.split(r"[\s,;|\"']+", line[0]) if word.strip("=%")]
-        if words and not line[0].lstrip().startswith("#") and _is_value(words[0]):
-            if sum(map(_is_value, words)) * 2 >= len(words):
-                return text[: line.start()], text[line.start() :]
+        numeric = words and _is_value(words[0]) and sum(map(_is_value, words)) * 2 >= len(words)
+        if numeric:
+            return text[: line.start()], text[line.start() :]
     raise InputError("found no numbers")
 
 
@@ -112,7 +112,8 @@ def _read_text(text: str, decimal: str | None, real: bool) -> Array:
             table = table[:, 1:]
         else:
             note(
-                "the first column counts upwards; it was read as data, so remove it if it is an index"
+                "the first column counts upwards; it was read as data, so "
+                "remove it if it is an index"
             )
     return table.ravel() if 1 in table.shape else table
 

@@ -45,7 +45,7 @@ def read_ens(text: str) -> Degrees:
                     f"is {count:g}; correct one of them"
                 )
         sides.append(edge_fractions(_entries(pair[0][0], pair[0][1], pair[1][1]), "edge", side))
-    return Degrees(*sides)
+    return Degrees(sides[0], sides[1])
 
 
 def write_ens(ensemble: Ensemble, digits: int | None) -> str:
@@ -100,7 +100,8 @@ def write_make_ldpc(ensemble: Ensemble, digits: int | None) -> str:
 
 def read_polynomial(text: str, perspective: str) -> dict[int, float]:
     """`sum(v_d x^(d-1))` in edge perspective, or `sum(w_d x^d)` in node perspective."""
-    text, entries, place = squeezed(text).split("=")[-1].replace("·", "*"), [], 0
+    text, place = squeezed(text).split("=")[-1].replace("·", "*"), 0
+    entries: list[tuple[int, float, float]] = []
     while place < len(text) or not entries:
         term = _TERM.match(text, place)
         if term is None or not (term[2] or term[3]) or (place and not term[1]):

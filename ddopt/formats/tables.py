@@ -104,7 +104,7 @@ def _is_data(cells: dict[str, str]) -> bool:
 
 
 def _degree_mark(cells: list[str]) -> str:
-    """The decimal mark of a column of whole numbers: `1.283` is 1283, unless all are like `2.000`."""
+    """The decimal mark of whole numbers: `1.283` is 1283, unless all are like `2.000`."""
     for decimal in ".,":
         if all(re.fullmatch(rf"[0-9]+\{decimal}0+([eE]\+?[0-9]+)?", cell) for cell in cells):
             return decimal
@@ -162,8 +162,8 @@ def read_tables(text: str, perspective: str | None) -> list[Degrees]:
         if _is_data(cells):
             if any(cells.get(role) for role in _ABOUT):  # else merged cells: as in the row above
                 about = cells
-            key = [about.get(role, "").lower() for role in _ABOUT]
-            designs[tuple(str(number(value) or value) for value in key)].append(
+            stated = [about.get(role, "").lower() for role in _ABOUT]
+            designs[tuple(str(number(value) or value) for value in stated)].append(
                 (line, about | cells)
             )
     if not designs:

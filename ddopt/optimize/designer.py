@@ -119,7 +119,7 @@ class _Designer:
         return degree
 
     def verified(self, solution: _Solution, checker: Evolution) -> float:
-        """The final degrees' threshold. For the least rate, the target is raised until it is met."""
+        """The final degrees' threshold. For the least rate, aim higher until it is met."""
         request, loop = self.request, solution.loop
         target = request.channel.information
         for _ in range(8):
@@ -139,7 +139,8 @@ class _Designer:
         top, useful = max(design.check_edge_fractions), self.useful_degree(degree)
         if not solution.settled:
             note(
-                f"the correction loop did not settle in {MAX_ROUNDS} rounds; this is its best round, "
+                f"the correction loop did not settle in {MAX_ROUNDS} rounds; "
+                "this is its best round, "
                 "with the threshold that DE verifies for it",
                 ConvergenceWarning,
             )

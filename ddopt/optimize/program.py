@@ -66,7 +66,7 @@ class Program:
         self._loads.value = np.where(loads > 1e-7, loads, 0)  # tiny entries upset the scaling
 
     def solve(self, support: Sequence[int] | None = None) -> tuple[Ensemble, float, float]:
-        """The best distribution on `support` (by default all degrees), its peak, and the objective."""
+        """The best distribution on `support` (or all degrees), its peak, and the objective."""
         import cvxpy
 
         self._allowed.value = np.isin(self.degrees, support or self.degrees).astype(float)

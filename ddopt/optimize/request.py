@@ -76,7 +76,8 @@ class Request:
             cause = "which so few degrees cannot average"
             remedy = f"allow more distinct degrees, or use rate {round(mean) * bits / degree:.10g}"
         return InputError(
-            f"rate {self.rate:g} with d_b = {degree} is infeasible: it needs a mean check degree of "
+            f"rate {self.rate:g} with d_b = {degree} is infeasible: it needs a "
+            "mean check degree of "
             f"{mean:.4g}, {cause}; {remedy}"
         )
 
@@ -99,7 +100,8 @@ def checked_request(
     channel = Channel.at(problem, mutual_information, t)
     if channel is not None and rate is not None:
         raise InputError(
-            "give a rate (for the highest threshold) or an operating point (for the least rate), not both"
+            "give a rate (for the highest threshold) or an operating point (for "
+            "the least rate), not both"
         )
     if channel is None:
         rate = round(Channel.best(problem).information, 4) if rate is None else rate

@@ -37,10 +37,7 @@ def fewest(program: Program, allowed: Sequence[int], count: int) -> list[int]:
     def best_of(options: list[list[int]]) -> list[int]:
         return min(options, key=lambda option: solve(option)[0])
 
-    if count == 1:
-        support = best_of([[degree] for degree in allowed])
-    else:
-        support = list(solve(allowed)[1])
+    support = best_of([[d] for d in allowed]) if count == 1 else list(solve(allowed)[1])
     while len(support) > count:
         smallest = sorted(support, key=solve(support)[1].__getitem__)[:_CANDIDATES]
         support = list(solve(best_of([[d for d in support if d != out] for out in smallest]))[1])

@@ -124,7 +124,8 @@ def plot_ebp_area(
     ax, foot = _ebp_axes(ax, curve), float(curve.extrinsic[0])
     prior, extrinsic = thinned(curve.prior, curve.extrinsic)
     draw(ax, 0, "EBP", prior, extrinsic, linewidth=1.8, label="EBP")
-    rest = rf"$\int (1-I_\mathrm{{b}})\,dI_\mathrm{{b,ext}}$ = {curve.area_under(curve.prior) - foot:.4f}"
+    area = curve.area_under(curve.prior) - foot
+    rest = rf"$\int (1-I_\mathrm{{b}})\,dI_\mathrm{{b,ext}}$ = {area:.4f}"
     ax.fill_betweenx(extrinsic, prior, 1, color=GREYS[0], linewidth=0, label=rest)
     if foot:
         label = rf"$1-(1-I_\mathrm{{u}}v_1)^{{d_\mathrm{{b}}}}$ = {foot:.4f}"
@@ -134,7 +135,7 @@ def plot_ebp_area(
 
 
 def plot_bp_and_map(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """The EBP curve, its BP envelopes, and the conjectured MAP curve with its equal areas shaded."""
+    """The EBP curve, its BP envelopes, and the conjectured MAP curve between equal areas."""
     curve = analysis._curve
     ax = _ebp_axes(ax, curve)
     branches = {
@@ -152,9 +153,11 @@ def plot_bp_and_map(analysis: Analysis, ax: Axes | None = None) -> Axes:
     for index, sign in enumerate((1, -1), 1):
         excess = np.maximum(sign * (curve.prior - cut), 0) * (cut > 0)
         if (area := np.trapezoid(excess, curve.extrinsic)) > 1e-5:
-            sides = thinned(curve.extrinsic, cut, cut + sign * excess)
+            y, left, right = thinned(curve.extrinsic, cut, cut + sign * excess)
             label = f"$A_{index}$ = {area:.4f}"
-            (small or ax).fill_betweenx(*sides, color=GREYS[2 - index], linewidth=0, label=label)
+            (small or ax).fill_betweenx(
+                y, left, right, color=GREYS[2 - index], linewidth=0, label=label
+            )
     if analysis.a_step.any():
         label = r"$\bar{I}_\mathrm{a,ext}$ against $I_\mathrm{a}$"
         draw(ax, 4, "a-step", analysis.shares, analysis.a_step, label=label)
@@ -175,7 +178,7 @@ def plot_exit(
     problem: ProblemLike | None = None,
     mutual_information: float | None = None,
 ) -> Axes:
-    """The EXIT curves of checks and of free bits under DE, with the gap between them in an inset."""
+    """The EXIT curves of checks and of free bits under DE, with their gap in an inset."""
     curve = curve_of(design_of(design, problem), mutual_information)
     ax = axes(ax, r"$I_\mathrm{bc}$", r"$I_\mathrm{cb}$")
     x, check, outgoing = thinned(curve.x, curve.check, curve.outgoing)

@@ -70,7 +70,7 @@ def plot_correction(design: Source, ax: Axes | None = None) -> Axes:
         with warnings.catch_warnings(action="ignore", category=Note):
             rounds = optimise(design.problem, mapping=design.mapping, **request)[1]
         shown = sorted({*range(min(3, len(rounds))), len(rounds) - 1})
-        factors = {f"Round {i + 1}": (rounds[i].x, rounds[i].factor) for i in shown}
+        factors = {f"Round {i + 1}": [rounds[i].x, rounds[i].factor] for i in shown}
     else:
         information = operating_channel(design).information
         levels = Evolution(design.problem, design.mapping, "ea").levels(information)
@@ -96,7 +96,7 @@ def plot_run(
     iterations: int | None = None,
     seed: int = 0,
 ) -> Axes:
-    """A quantizer run over DE's prediction, with its gain in an inset. Without `trace`, it runs one."""
+    """A quantizer run over DE's prediction, with its gain inset. Without `trace`, it runs one."""
     design = design_of(design)
     if trace is None:
         code = build(design, n, seed=seed, iterations=iterations)
@@ -204,7 +204,7 @@ def plot_measurements(
     against: str = "iterations",
     design: Design | None = None,
 ) -> Axes:
-    """Measured loss against "iterations" or "n", with 95% intervals and the `design`'s prediction."""
+    """Measured loss against "iterations" or "n", with intervals and the `design`'s prediction."""
     if against not in ("iterations", "n") or not validations:
         raise InputError('give one or more validations, and against="iterations" or "n"')
     shaping, by_length = validations[0].shaping_loss_db is not None, against == "n"

@@ -64,7 +64,11 @@ def draw(
     ax: Axes, index: int, name: str | None, x: Any, y: Any, *, points: bool = False, **more: Any
 ) -> None:
     """A series in the `index`-th style. Under `name`, it goes into the figure's CSV."""
-    style = {"color": _COLOURS[index % 7], "linestyle": _DASHES[index % 6], "linewidth": 1.2}
+    style: dict[str, Any] = {
+        "color": _COLOURS[index % 7],
+        "linestyle": _DASHES[index % 6],
+        "linewidth": 1.2,
+    }
     if points:
         style |= {"marker": _MARKERS[index % 6], "markersize": 3.5}
     if "yerr" in more:

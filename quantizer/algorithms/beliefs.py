@@ -33,6 +33,14 @@ class Beliefs:
         self.scratch = aligned(max(3 * layout.largest_symbol, size, LINE) * width, np.float32)
         self._entropies = aligned(self.count, np.float32)
 
+    def leverage(self) -> float:
+        """How much a tilt moves a bit: its degree, times the doubt that the priors leave."""
+        layout = self.layout
+        grouped = self.priors.reshape(-1, 1 << layout.symbol_bits, layout.width)
+        sample = grouped[:: layout.symbols.size // 4096 + 1].astype(float)
+        doubt = -(sample * np.log2(sample)).sum(axis=1).mean() / layout.symbol_bits
+        return max(float(doubt) * layout.pointers[-1] / len(layout.bits), 0.5)
+
     def keep_parities(self) -> None:
         """From now on, keep what the code says about every check."""
         self.parities = aligned(self.layout.symbols.size * self.layout.symbol_bits, np.float32)
@@ -59,6 +67,15 @@ class Beliefs:
             self.totals, self._entropies, order, uniforms, amount * self.count, self.lanes
         )
         return count, removed / self.count
+
+    def reinforce(self, amount: float, strongest: float) -> float:
+        """Gain about `amount` by making every bit surer of its own marginal; return how hard."""
+        return marginals.reinforce(self.totals, amount * self.count, strongest, self.lanes)
+
+    def add_priors(self, llrs: Array) -> None:
+        """Add a log-likelihood ratio to each bit."""
+        rings = self.totals.reshape(len(self.layout.bits), -1)
+        rings *= np.tile(np.exp(llrs)[self.layout.bits], 2)[:, : rings.shape[1]]
 
     def _in_layout(self) -> Array:
         return self.totals.reshape(len(self.layout.bits), -1)[:, : self.layout.width]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from quantizer.algorithms.beliefs import Beliefs
 from quantizer.algorithms.pace import Pace
 
+_REFERENCE_LEVERAGE = 6.0  # the gain and the cap are stated for this leverage
 _STRONGEST = 0.2
 
 
@@ -17,17 +18,19 @@ def feed_back(
     at zero, with nothing to feed back), after `finish`, and while `beta` is at its cap, where a
     short block would otherwise deadlock.
     """
+    scale = _REFERENCE_LEVERAGE / beliefs.leverage()
+    gain, strongest = gain * scale, min(_STRONGEST * scale, 0.9)
     progress = beta = 0.0
     for remaining in range(iterations, 0, -1):
         target = pace.target(progress, remaining)
         steering = start <= progress < finish
-        decimating = not steering or beta >= _STRONGEST
+        decimating = not steering or beta >= strongest
         beliefs.sweep(beta)
         progress = beliefs.progress(for_decimation=decimating)
         if steering:
             # A tilt moves the progress least at either end, so it is steered harder there.
             response = (4 * max(progress * (1 - progress), 0) + 0.02) ** 0.3
-            beta = min(max(beta + gain * (target - progress) / response, -_STRONGEST), _STRONGEST)
+            beta = min(max(beta + gain * (target - progress) / response, -strongest), strongest)
         if decimating and progress < target:
             progress += beliefs.fix_surest(target - progress)
         yield progress, beta

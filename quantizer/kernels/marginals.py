@@ -1,4 +1,4 @@
-"""Passes over the bits' totals: their entropy, and decimation."""
+"""Passes over the bits' totals: their entropy, decimation and reinforcement."""
 
 import numpy as np
 from numba import njit
@@ -14,6 +14,7 @@ from quantizer.kernels.vector import (
     splat,
     split,
     store,
+    store_ring,
     total,
 )
 
@@ -96,3 +97,24 @@ def fix_sampled(
         removed += each[bit]
         count += 1
     return count, removed
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def reinforce(totals: Array, wanted: float, strongest: float, lanes: Lanes) -> float:
+    """Add `strength * tanh(L/2)` to each `L`, to remove about `wanted` bits of entropy.
+
+    Return the strength, which is at most `strongest`.
+    """
+    width = len(lanes)
+    ring = ring_size(width)
+    response = 1e-30
+    for place in range(0, len(totals), ring):
+        bias = 1.0 - 2.0 / (1.0 + load(totals, place, lanes))
+        square = bias * bias
+        response += total(square * (1.0 - square * square)) / (2 * np.log(2))
+    strength = min(wanted / response, strongest)
+    for place in range(0, len(totals), ring):
+        ratio = load(totals, place, lanes)
+        push = (0.5 - 1.0 / (1.0 + ratio)) * strength
+        store_ring(totals, place, ratio * ((1.0 + push) / (1.0 - push)))
+    return strength

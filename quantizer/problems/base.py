@@ -249,7 +249,8 @@ class PeriodicProblem(Problem):
             index = np.abs(array).argmax()
             raise InputError(
                 f"the source has {array.flat[index]:g} at index {position(index, array.shape)}, "
-                f"over 2^40 steps of {step:g}, where rounding would swamp the result; use a larger step"
+                f"over 2^40 steps of {step:g}, where rounding would swamp the "
+                "result; use a larger step"
             )
         return array if step == 1 else array / step
 

@@ -42,9 +42,9 @@ def _reduce(basis: Array) -> Array:
     basis, k = basis.copy(), 1
     while k < len(basis):
         for j in range(k - 1, -1, -1):
-            r = np.linalg.qr(basis.T, mode="r")
+            r = np.linalg.qr(basis.T).R
             basis[k] -= round(r[j, k] / r[j, j]) * basis[j]
-        r = np.linalg.qr(basis.T, mode="r")
+        r = np.linalg.qr(basis.T).R
         if r[k, k] ** 2 + r[k - 1, k] ** 2 >= 0.99 * r[k - 1, k - 1] ** 2:
             k += 1
         else:

@@ -15,7 +15,7 @@ from ddopt.loading import Opened, Source, as_design, open_source, operating_chan
 from quantizer.arrays import Array
 from quantizer.code import Code
 from quantizer.construction import construct
-from quantizer.errors import InputError, whole_number
+from quantizer.errors import InputError, note, whole_number
 from quantizer.graph import Graph
 from quantizer.problems import ProblemLike
 
@@ -60,6 +60,11 @@ def as_code(
         lift = design.lift if lift is None and n == design.n else lift
         sides = design.ensemble.variable_edge_fractions, design.ensemble.check_edge_fractions
         graph = construct(*sides, design.problem.bits, n, np.random.default_rng([seed, 0]), lift)
+        if graph.bits >= graph.checks:
+            note(
+                f"this code has rate {design.rate:.4g}, so it compresses nothing. Bits come first "
+                "here: the dual of a (3,6) LDPC code is regular:6,3"
+            )
         code = _assemble(design, graph, channel, seed)
     else:
         code = opened.code or _assemble(as_design(opened), opened.graph, channel, 0)

@@ -67,18 +67,21 @@ class _Space:
         if not (degree_step or budget_step or rate_step):
             return start
         request["variable_degree"] += degree_step * max(request["variable_degree"] // 12, 1)
-        request["iterations"] = max(round(request["iterations"] * 4.0**budget_step), 10)
+        if budget_step > 0:  # each step deepens the dip
+            request["iterations"] = max(
+                round(start.settings.iterations * 4.0 ** (2 - budget_step)), 10
+            )
         request["rate"] = round(request["rate"] * 1.05**rate_step, 4)
         result = design(start.problem, mapping=start.mapping, **request)
         if start.problem.zero_distortion:  # or a design would win by facing an easier source
-            return dataclasses.replace(result, operating_point=start.operating_point)
+            return dataclasses.replace(result, operating_point=start.mutual_information)
         return result
 
     def at(self, point: Array) -> Design:
         step = dict(zip(_KNOBS, np.clip(point, -_REACH, _REACH).tolist(), strict=True))
         result = self._degrees(
             round(0.7 * step["variable_degree"]) * self.free_degree,
-            round(0.6 * step["budget"]),
+            max(round(step["budget"]), 0),
             round(0.5 * step["rate"]) * self.free_rate,
         )
         settings = resolve(self.start.problem, self.start.settings).to_dict()
@@ -88,7 +91,7 @@ class _Space:
                 settings[name] = round(1 - (1 - settings[name]) * factor, 5)
             else:
                 settings[name] = round(settings[name] * factor, 5)
-        if result.settings.iterations != settings["iterations"]:
+        if result.request.get("iterations") != settings["iterations"]:
             result = dataclasses.replace(result, budget_loss_db=None, budget_distortion=None)
         del settings["recovery"]
         return dataclasses.replace(result, settings=Settings(**settings), lift=self.start.lift)
@@ -122,8 +125,11 @@ def tune(
     """
     started, limit = time.monotonic(), real_number("the time limit", time_limit, 0)
     check_options(None, seed, jobs)
-    options = {"rate": rate, "variable_degree": variable_degree, "mapping": mapping}
-    start = dataclasses.replace(design(problem, n=n, iterations=iterations, **options), lift=lift)
+    options: dict[str, Any] = {"rate": rate, "variable_degree": variable_degree, "mapping": mapping}
+    with warnings.catch_warnings(action="ignore", category=Note):
+        suited = design(problem, n=n, iterations=iterations, **options)
+    start = design(problem, n=n, **options | {"variable_degree": suited.variable_degree})
+    start = dataclasses.replace(start, lift=lift, settings=suited.settings)
     space, seeds = _Space(start, rate is None, variable_degree is None), list[int]()
     batch = max(worker_count(jobs), 2) * max(30_000 // n, 1)
 

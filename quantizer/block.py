@@ -1,5 +1,6 @@
 """Quantizing one block: defaults, priors, and the run itself."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -15,15 +16,8 @@ from quantizer.settings import Settings
 
 _ERASURE_T = 10.0  # stands in for infinity, so that a contradiction is survivable
 _DEFAULTS: dict[str, dict[str, Any]] = {
-    "feedback": {
-        "t_scale": 1.0,
-        "pace": 1.9,
-        "ramp": 0.35,
-        "gain": 2.0,
-        "start": 0.005,
-        "finish": 0.995,
-    },
-    "reinforcement": {"t_scale": 1.0, "pace": 1.7, "ramp": 0.15, "finish": 0.995},
+    "feedback": {"t_scale": 1.0, "pace": 1.9, "ramp": 0.35, "gain": 2.0},
+    "reinforcement": {"t_scale": 1.0, "pace": 1.7, "ramp": 0.15},
     "greedy": {"t_scale": 0.94, "pace": 2.0, "ramp": 0.0, "recovery": True},
     "probabilistic": {"t_scale": 1.0, "pace": 2.0, "ramp": 0.0, "recovery": True},
 }
@@ -56,7 +50,9 @@ class BlockResult:
 def resolve(problem: Problem, settings: Settings) -> Settings:
     """The settings with the algorithm's defaults filled in."""
     algorithm = settings.algorithm or ("reinforcement" if problem.zero_distortion else "feedback")
-    chosen = _DEFAULTS[algorithm] | settings.to_dict() | {"algorithm": algorithm}
+    margin = min(0.005, 10 / settings.iterations)  # the progress left to decimation at the end
+    chosen = {"start": margin / 2, "finish": 1 - margin} | _DEFAULTS[algorithm]
+    chosen |= settings.to_dict() | {"algorithm": algorithm}
     return Settings.from_dict(
         chosen | {"recovery": "recovery" in _DEFAULTS[algorithm] and chosen["recovery"]}
     )
@@ -106,14 +102,13 @@ def _run(
     from quantizer.algorithms.decimation import decimate
     from quantizer.algorithms.feedback import feed_back
     from quantizer.algorithms.pace import Pace
-    from quantizer.algorithms.reinforcement import reinforce
 
     beliefs, chosen = Beliefs(layout, priors), settings.to_dict()
     plan = beliefs, settings.iterations, Pace(chosen["pace"], chosen["ramp"])
     if settings.algorithm == "feedback":
-        steps = feed_back(*plan, chosen["gain"], chosen["start"], chosen["finish"])
+        steps = feed_back(*plan, chosen["gain"], chosen["start"], chosen["finish"], rng)
     elif settings.algorithm == "reinforcement":
-        steps = reinforce(*plan, chosen["finish"], rng)
+        steps = feed_back(*plan, 0.0, math.inf, chosen["finish"], rng)
     else:
         sampler = rng if settings.algorithm == "probabilistic" else None
         steps = decimate(*plan, chosen["recovery"], sampler)
@@ -146,5 +141,5 @@ def run_block(
 def warm_up(code: Code, settings: Settings) -> None:
     """Compile or load the kernels for this code and algorithm, so that a timing leaves that out."""
     graph = Graph(code._layout.width, 1, np.arange(2), np.zeros(1, int), np.zeros(1, int))
-    brief, rng = settings.updated(iterations=2), np.random.default_rng(0)
+    brief, rng = settings.updated(iterations=9, finish=1e-9), np.random.default_rng(0)
     _run(Layout.of(graph, 1), lambda at: np.ones((2, len(at))), brief, rng, lambda _: None, False)

@@ -110,10 +110,15 @@ class Code:
 
     @functools.cached_property
     def fingerprint(self) -> str:
-        """A hash of all that decides the reconstruction."""
-        graph = self.graph
-        plain = [self.problem.definition, self.mapping, graph.lift, graph.bit_groups]
-        return digest(plain, graph.pointers, graph.rows, graph.shifts, self.scrambling, self.dither)
+        """A hash of all that decides the reconstruction, however the matrix is stored.
+
+        The matrix enters through its products with 32 fixed words, 8 to a byte.
+        """
+        words = np.frombuffer(hashlib.shake_256(b"words").digest(4 * self.bits), np.uint8)
+        products = [self.graph.multiply(part.copy()) for part in words.reshape(4, -1)]
+        plain = [self.problem.definition, self.mapping, self.bits]
+        matrix = hashlib.sha256(np.concatenate(products)).hexdigest()
+        return digest(plain, matrix, self.scrambling, self.dither)
 
     @functools.cached_property
     def _layout(self) -> Layout:

@@ -96,7 +96,7 @@ def quantize(
         scrambling: Your own coset: `K n` bits, or a row of them for each block.
         dither: Your own dither in steps: one for each symbol, or a row of them for each block.
         iterations, algorithm, recovery: Replace the code's settings.
-        seed: For reinforcement and probabilistic decimation; the others draw nothing.
+        seed: Decides the algorithm's own random choices. Reconstruction does not need it.
         trace: Record each block's run.
     """
     problem, step = code.problem, real_number("the step", step, 0)

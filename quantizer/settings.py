@@ -23,8 +23,8 @@ class Settings:
         t_scale: The priors use this multiple of the code's `t`.
         pace, ramp: Progress `P` advances in proportion to `P^ramp (1 - P)^(1 - 1/pace)`.
         gain: How strongly feedback answers a missed pace.
-        start: The progress at which feedback takes over from greedy decimation.
-        finish: The progress at which feedback or reinforcement hands over to it.
+        start: The progress at which feedback takes over from reinforcement.
+        finish: The progress at which feedback or reinforcement hands over to greedy decimation.
     """
 
     algorithm: str | None = None

@@ -25,7 +25,7 @@ _REPEATS = 400
 
 
 def check_method(method: str) -> str:
-    if (name := str(method).lower()) not in METHODS:
+    if (name := str(method).strip().lower()) not in METHODS:
         raise InputError(
             f"unknown method {method!r}; use de (density evolution) or ea (erasure approximation)"
         )

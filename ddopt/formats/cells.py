@@ -13,6 +13,7 @@ Row = tuple[int, list[str]]
 """A line number and its cells."""
 
 DELIMITERS = ("\t", ";", "|", ",", " ")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}([, '’][0-9]{3})+(\.[0-9]*)?"),
@@ -31,6 +32,11 @@ def tidy(text: str) -> str:
     return re.sub(r'\A"?sep=.?"?(?=\n)', "", text, flags=re.IGNORECASE)
 
 
+def is_comment(text: str) -> bool:
+    """Whether a line that starts so is a `#` comment, or a Markdown fence."""
+    return text.startswith(("#", "```")) and not SPREADSHEET_ERROR.match(text)
+
+
 def rows_of(text: str, delimiter: str) -> Iterator[Row]:
     """The rows that hold something and are not `#` comments, without empty cells at the end."""
     if delimiter == " ":
@@ -44,7 +50,9 @@ def rows_of(text: str, delimiter: str) -> Iterator[Row]:
             cells = [cell.strip().strip('"') for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and not (cells[0].startswith("#") and cells[0] != "#" or cells == ["#"]):
+            if cells and not (
+                is_comment(cells[0]) and (cells[0] != "#" or delimiter == " " or len(cells) == 1)
+            ):
                 yield line, cells
     except csv.Error as error:
         raise InputError(f"line {line + 1}: {error}; is a quotation mark left open?") from None

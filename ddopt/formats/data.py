@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ddopt.formats.cells import Row, number, rows_of, tidy
+from ddopt.formats.cells import SPREADSHEET_ERROR, Row, is_comment, number, rows_of, tidy
 from quantizer import files, limits
 from quantizer.arrays import Array
 from quantizer.errors import InputError, note
@@ -24,16 +24,25 @@ _TEXT = (".csv", ".tsv", ".txt", ".dat")
 
 
 def _is_value(cell: str) -> bool:
-    return cell == "*" or number(cell) is not None or bool(_NOT_FINITE.fullmatch(cell))
+    """Whether a cell stands where a number should, even if it is no good as one."""
+    spoilt = _NOT_FINITE.fullmatch(cell) or SPREADSHEET_ERROR.match(cell)
+    return cell == "*" or number(cell) is not None or bool(spoilt)
 
 
 def _body(text: str) -> tuple[str, str]:
-    """The lines before the first that holds only numbers, and those from it on."""
-    for line in itertools.islice(re.finditer(r"^.*$", text, re.MULTILINE), 200):
-        words = [word for word in re.split(r"[\s,;|\"']+", line[0]) if word.strip("=%")]
-        numeric = words and _is_value(words[0]) and sum(map(_is_value, words)) * 2 >= len(words)
-        if numeric:
-            return text[: line.start()], text[line.start() :]
+    """The title and header, and the text from the first line of data on.
+
+    That line holds only numbers, or holds them in the same places as the line after it.
+    """
+    found = []
+    for line in itertools.islice(re.finditer(r"^.*\S.*$", text, re.MULTILINE), 200):
+        if not is_comment(line[0].strip()):
+            words = re.split(r"[\s,;|\"']+", line[0][:2000])
+            found.append((line.start(), [_is_value(word) for word in words if word.strip("=%")]))
+    for (start, kinds), (_, following) in itertools.pairwise([*found, (0, [])]):
+        numbered = re.match(r"[,;\t]0[,;\t\n]", text[start : start + 3])  # pandas's default header
+        if any(kinds) and (all(kinds) or kinds == following) and not numbered:
+            return text[:start], text[start:]
     raise InputError("found no numbers")
 
 
@@ -82,26 +91,57 @@ def _value(cell: str, line: int, column: int, decimal: str, real: bool) -> float
 
 
 def _table(rows: Iterable[Row], shift: int, decimal: str, real: bool) -> Array:
-    values, width, first = array.array("d"), 0, 0
+    """The numbers, without any column that holds text from top to bottom."""
+    values, width, first, labels = array.array("d"), 0, 0, list[int]()
     for row_line, cells in rows:
         line = row_line + shift
-        width, first = width or len(cells), first or line
+        if not width:
+            width, first = len(cells), line
+            labels = [i for i, cell in enumerate(cells) if re.search("[A-Za-z:]|.-.*-", cell)]
+            labels = [i for i in labels if not _is_value(cells[i])] if len(labels) < width else []
         if len(cells) != width:
             raise InputError(f"line {line} has {len(cells)} values, and line {first} has {width}")
         try:
-            if decimal != "." or not math.isfinite(sum(parsed := list(map(float, cells)))):
+            if (
+                labels
+                or decimal != "."
+                or not math.isfinite(sum(parsed := list(map(float, cells))))
+            ):
                 raise ValueError
         except ValueError:
-            parsed = [_value(cell, line, i, decimal, real) for i, cell in enumerate(cells, 1)]
+            if mixed := [i + 1 for i in labels if _is_value(cells[i])]:
+                raise InputError(f"line {first}, column {mixed[0]} is not a number") from None
+            kept = (pair for pair in enumerate(cells, 1) if pair[0] - 1 not in labels)
+            parsed = [_value(cell, line, column, decimal, real) for column, cell in kept]
         values.extend(parsed)
-    return np.frombuffer(values).reshape(-1, width)
+    if labels:
+        note(f"column {', '.join(str(i + 1) for i in labels)} holds text, so it was left out")
+    return np.frombuffer(values).reshape(-1, width - len(labels))
+
+
+def _check_heading(line: int, cells: list[str], width: int) -> None:
+    """Refuse to skip, as a header, what may be a damaged first row."""
+    counting = cells == ["", *map(str, range(len(cells) - 1))]
+    spoilt = any(re.fullmatch(r"\D*[0-9]+[.,][0-9]+\D*", cell) for cell in cells)
+    if len(cells) == width and not counting and (spoilt or any(map(_is_value, cells))):
+        raise InputError(
+            f"line {line} is neither a header nor a row of numbers ({' '.join(cells)[:60]!r}); "
+            "correct it, or start it with #"
+        )
+    note(f"the data starts after line {line}, which was taken as a header")
 
 
 def _read_text(text: str, decimal: str | None, real: bool) -> Array:
     head, body = _body(tidy(text))
     delimiter, decimal = _dialect(head, body, decimal, real)
     table = _table(rows_of(body, delimiter), head.count("\n"), decimal, real)
-    headings = [cells for _, cells in rows_of(head, delimiter)]
+    above = list(rows_of(head, delimiter))
+    headings = [cells for _, cells in above]
+    if above:
+        _check_heading(*above[-1], table.shape[1])
+    if table.shape[1] == 1 and (gap := re.search(r"\n[ \t\"]*\n\s*\S", body)):
+        line = (head + body[: gap.start()]).count("\n") + 2
+        note(f"empty lines, the first at line {line}, were skipped; they are not values")
     counted = table.shape[1] > 1 and len(table) > 1 and (np.diff(table[:, 0]) == 1).all()
     if not headings and table.shape[1] > 1 and (table[0] == np.arange(table.shape[1])).all():
         note("the first row is 0, 1, 2, ...; it was read as data, so remove it if it is a header")

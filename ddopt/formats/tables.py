@@ -178,7 +178,15 @@ def read_tables(text: str, perspective: str | None) -> list[Degrees]:
         elif about["variables"]:
             variables = read_make_ldpc(about["variables"], "edge")
         mapping = ",".join(about["mapping"].split()) or None
-        checks = _checks(entries, perspective)
+        try:
+            checks = _checks(entries, perspective)
+        except InputError as error:
+            if len(designs) == 1:
+                raise
+            raise InputError(
+                f"{error} (the rows from line {line} were read as one design, because their "
+                "problem, rate, bit degree, mapping or threshold differ from the others')"
+            ) from None
         result.append(
             Degrees(checks, variables, about["problem"] or None, mapping, number(about["rate"]))
         )

@@ -8,6 +8,8 @@ is lost. For `L` iterations it is least when
 
 The share of fixed bits starts at zero, so the curve may dip below zero by the gap at the origin
 without any further loss. That dip is what a design for a budget adds.
+
+This models ideal decimation on a parallel schedule. Layered sweeps with feedback do better.
 """
 
 import dataclasses
@@ -21,14 +23,12 @@ from ddopt.designs import ERASURE_MARGIN, Design
 from ddopt.optimize.correction import Allowance
 from quantizer.arrays import Array
 
-_LAYERED = 2  # a layered sweep does the work of about two of DE's parallel iterations
-
 
 def _gap(curve: Curve, iterations: int) -> Array:
     entropy = 1 - curve.outgoing
     slope = np.maximum(np.gradient(curve.extrinsic, curve.x), 1e-12)
     length = np.trapezoid(np.sqrt(slope / np.maximum(entropy, 1e-12)), curve.x)
-    return length / (_LAYERED * iterations * np.sqrt(np.maximum(entropy, 1e-12) * slope))
+    return length / (iterations * np.sqrt(np.maximum(entropy, 1e-12) * slope))
 
 
 def allowance(iterations: int) -> Allowance:

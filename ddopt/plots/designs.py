@@ -16,7 +16,7 @@ from ddopt.measurement import Validation
 from ddopt.optimize.correction import correction_factor
 from ddopt.optimize.designer import optimise
 from ddopt.plots.curves import curve_of, design_of
-from ddopt.plots.style import axes, draw, inset, legend, thinned
+from ddopt.plots.style import axes, draw, inset, legend, plain_log_ticks, thinned
 from ddopt.summaries import REQUEST_FLAGS
 from quantizer import Note, Trace, quantize
 from quantizer.errors import InputError
@@ -26,15 +26,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _BIT_DEGREE = r"$d_\mathrm{b}$"
-
-
-def _plain_log_ticks(axis: Any) -> None:
-    from matplotlib import ticker
-
-    low, high = axis.get_view_interval()
-    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
-    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
-    axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def plot_degrees(design: Source, ax: Axes | None = None) -> Axes:
@@ -54,7 +45,7 @@ def plot_degrees(design: Source, ax: Axes | None = None) -> Axes:
         xlim=(degrees[0] / 1.3, degrees[-1] * 1.3),
         ylim=(0, 1.25 * max(*nodes, *edges)),
     )
-    _plain_log_ticks(ax.xaxis)
+    plain_log_ticks(ax.xaxis)
     legend(ax, "upper right", ncols=2)
     return ax
 
@@ -229,6 +220,6 @@ def plot_measurements(
     ax.set_xscale("log")
     if shaping:
         ax.set_yscale("log")
-        _plain_log_ticks(ax.yaxis)
+        plain_log_ticks(ax.yaxis)
     legend(ax, "upper right")
     return ax

@@ -87,6 +87,15 @@ def legend(ax: Axes, place: Any, **more: Any) -> None:
     ax.legend(loc=place, fontsize="small", framealpha=1, edgecolor="0.8", handlelength=2.6, **more)
 
 
+def plain_log_ticks(axis: Any) -> None:
+    from matplotlib import ticker
+
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
 def inset(ax: Axes, bounds: tuple[float, float, float, float]) -> Axes:
     small = ax.inset_axes(bounds)
     small.tick_params(labelsize="x-small", length=2, pad=1.5)

@@ -1,36 +1,59 @@
-"""The feedback algorithm: each check leans a little towards what its bits already say."""
+"""Feedback and reinforcement: soft ways of holding the pace, in place of decimation.
 
+Under feedback, each check leans a little towards what its bits already say. That needs messages to
+feed back, so a run starts with reinforcement: each bit's own prior grows along its marginal.
+
+Erasure sources use reinforcement throughout. Their priors are certain or flat, which leaves
+feedback nothing to tilt, and two hard guesses in one sweep can contradict each other for good.
+"""
+
+import math
 from collections.abc import Iterator
+
+import numpy as np
 
 from quantizer.algorithms.beliefs import Beliefs
 from quantizer.algorithms.pace import Pace
 
+_LEAST_SPREAD = 0.003  # well above the messages' resolution
 _REFERENCE_LEVERAGE = 6.0  # the gain and the cap are stated for this leverage
-_STRONGEST = 0.2
+_STRONGEST_TILT = 0.2
+_STRONGEST_REINFORCEMENT = 1.0
 
 
 def feed_back(
-    beliefs: Beliefs, iterations: int, pace: Pace, gain: float, start: float, finish: float
+    beliefs: Beliefs,
+    iterations: int,
+    pace: Pace,
+    gain: float,
+    start: float,
+    finish: float,
+    rng: np.random.Generator,
 ) -> Iterator[tuple[float, float]]:
-    """Yield the progress and the tilt `beta` after each sweep.
+    """Yield the progress after each sweep, and the tilt `beta` or the reinforcement's strength.
 
-    `beta` holds the pace. Greedy decimation does so only before progress `start` (messages begin
-    at zero, with nothing to feed back), after `finish`, and while `beta` is at its cap, where a
-    short block would otherwise deadlock.
+    Reinforcement holds the pace up to progress `start`, and `beta` from there. Greedy decimation
+    does so after `finish`, and while `beta` is at its cap, where a short block would deadlock.
     """
+    # Weak random priors break the symmetry. They carry about a third of the first sweep's progress.
+    spread = max(math.sqrt(2 * pace.target(0, iterations)), _LEAST_SPREAD)
+    beliefs.add_priors(spread * rng.standard_normal(beliefs.count, np.float32))
     scale = _REFERENCE_LEVERAGE / beliefs.leverage()
-    gain, strongest = gain * scale, min(_STRONGEST * scale, 0.9)
-    progress = beta = 0.0
+    gain, cap = gain * scale, min(_STRONGEST_TILT * scale, 0.9)
+    gain *= min(beliefs.count / 10_000, 1) ** 0.25  # a short block's progress is noisy
+    progress, beta, started = 0.0, 0.0, False
     for remaining in range(iterations, 0, -1):
-        target = pace.target(progress, remaining)
-        steering = start <= progress < finish
-        decimating = not steering or beta >= strongest
+        target, ending = pace.target(progress, remaining), progress >= finish
+        started, decimating, strength = started or progress >= start, ending or beta >= cap, 0.0
         beliefs.sweep(beta)
         progress = beliefs.progress(for_decimation=decimating)
-        if steering:
+        if started and not ending:
             # A tilt moves the progress least at either end, so it is steered harder there.
             response = (4 * max(progress * (1 - progress), 0) + 0.02) ** 0.3
-            beta = min(max(beta + gain * (target - progress) / response, -strongest), strongest)
-        if decimating and progress < target:
+            beta = min(max(beta + gain * (target - progress) / response, -cap), cap)
+        if progress < target and decimating:
             progress += beliefs.fix_surest(target - progress)
-        yield progress, beta
+        elif progress < target and not started:
+            strength = beliefs.reinforce(target - progress, _STRONGEST_REINFORCEMENT)
+            progress = beliefs.progress()
+        yield progress, beta or strength

@@ -24,8 +24,8 @@ from quantizer.kernels.vector import (
 )
 
 ONE = 32768.0  # a message of 1, which is never reached
-LOOKAHEAD = 8  # `edges` has this many spare entries at its end
-_STREAM_AHEAD = 1024
+LOOKAHEAD = 10  # `edges` has this many spare entries at its end
+_MESSAGES_AHEAD, _SYMBOLS_AHEAD = 3072, 3  # how far the two streams are prefetched
 _ROUNDER = 1.5 * 2**23  # adding it leaves the nearest integer in a float's low bits
 _TINY = 1e-15  # added to running products, which keeps them clear of denormals
 
@@ -56,7 +56,7 @@ def _gather(
             for line in range(0, ring, LINE):
                 prefetch(totals, (edges[edge + LOOKAHEAD] >> 6) * ring + line)
             for line in range(0, width, 2 * LINE):
-                prefetch(messages, edge * width + _STREAM_AHEAD + line)
+                prefetch(messages, edge * width + _MESSAGES_AHEAD + line)
         entry = edges[edge]
         old = load(messages, edge * width, lanes)
         ratio = load_ring(totals, (entry >> 6) * ring, entry & 63, lanes)
@@ -164,7 +164,7 @@ def sweep(
         slot = symbol * stride
         if width >= LINE:
             for line in range(0, width << bits, LINE):
-                prefetch(priors, start + (width << bits) + line)
+                prefetch(priors, start + _SYMBOLS_AHEAD * (width << bits) + line)
         for k in range(bits):
             first, last = pointers[check + k], pointers[check + k + 1]
             parity = _gather(first, last, origin, edges, totals, messages, scratch, lanes)

@@ -1,0 +1,172 @@
+"""Regenerates the catalogue and results/.
+
+    python results/make.py               everything but the long runs
+    python results/make.py NAME ...      those catalogue entries, which may be long runs
+
+Settings were chosen on other seeds than SEED.
+"""
+
+import dataclasses
+import sys
+from pathlib import Path
+
+import ddopt
+from quantizer import Settings, files
+
+SEED = 2026
+RESULTS = Path(__file__).parent
+CATALOGUE = RESULTS.parent / "ddopt" / "shipped"
+
+
+@dataclasses.dataclass
+class Entry:
+    problem: str
+    request: dict
+    settings: dict = dataclasses.field(default_factory=dict)
+    blocks: int = 6
+
+
+def plain(problem, rate, degree=None):
+    return Entry(problem, {"rate": rate, "variable_degree": degree})
+
+
+def sized(problem, rate, degree, n, iterations, blocks, **settings):
+    request = {"rate": rate, "variable_degree": degree, "n": n}
+    return Entry(problem, request, {"iterations": iterations, **settings}, blocks)
+
+
+RATES = {
+    "mse:2": [0.41],
+    "mse:4": [0.75, 1.2],
+    "mse:8": [1.5, 1.95],
+    "mse:16": [2],
+    "hamming:2": [0.25, 0.5, 0.75],
+    "hamming:4": [0.5, 1, 1.5],
+    "hamming:8": [1.5],
+    "hamming:16": [2],
+    "erasure:2": [0.25, 0.5, 0.75],
+    "erasure:4": [1],
+}
+QUICK = {
+    **{
+        f"{p.replace(':', '')}-r{rate}": plain(p, rate)
+        for p, rates in RATES.items()
+        for rate in rates
+    },
+    **{f"mse4-db{degree}": plain("mse:4", 0.9531, degree) for degree in (9, 11, 13)},
+    "mse2-db12": plain("mse:2", 0.4461, 12),
+    "hamming2-db12": plain("hamming:2", 0.5, 12),
+    "mse4-short": sized("mse:4", 0.9531, 11, 10_000, 1000, 100),
+    "mse4-fast": sized("mse:4", 0.9531, 13, 100_000, 1000, 24),
+}
+LONG = {
+    "mse4-record": sized("mse:4", 0.9531, 16, 1_000_000, 10_000, 6, ramp=0.45),
+    "mse4-limit": sized("mse:4", 0.9531, 17, 4_000_000, 30_000, 2, ramp=0.45),
+    "hamming2-record": sized("hamming:2", 0.5, 15, 1_000_000, 5000, 6, ramp=0.45),
+}
+
+
+def make_entry(name):
+    entry = (QUICK | LONG)[name]
+    design = ddopt.design(entry.problem, **entry.request)
+    settings = Settings(**entry.settings)
+    design = dataclasses.replace(design, name=name, settings=settings)
+    measured = ddopt.validate(design, blocks=entry.blocks, seed=SEED)
+    design.with_validation(measured).save(CATALOGUE / f"{name}.json")
+    print(name, measured, flush=True)
+
+
+def write_table(name, title, headings, rows):
+    lines = [headings, ["---"] * len(headings), *rows]
+    body = "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+    files.write_text(RESULTS / name, f"{title}\n\n{body}\n")
+
+
+def catalogue_table():
+    rows = []
+    for name, design in ddopt.catalog().items():
+        v = design.validations[-1]
+        about = [
+            f"`{name}`",
+            f"{design.rate:.4f}",
+            design.variable_degree,
+            f"{design.threshold:.5f}",
+        ]
+        bound = f"{v.bound_distortion:.5f}" if v.shaping_loss_db is None else ""
+        run = [f"{v.n:,}", f"{v.iteration_limit:,}", v.blocks, f"{v.seconds_per_block:.3g}"]
+        rows.append([*about, v.result, bound, *run])
+    write_table(
+        "catalogue.md",
+        f"# The catalogue\n\nEach row is `ddopt validate NAME --seed {SEED} --blocks "
+        "BLOCKS`, with its 95% interval.",
+        [
+            "Name",
+            "Rate",
+            "d_b",
+            "Threshold",
+            "Measured",
+            "Bound",
+            "n",
+            "Iterations",
+            "Blocks",
+            "Seconds per block",
+        ],
+        rows,
+    )
+
+
+def algorithm_table():
+    cases = [("feedback", None), ("reinforcement", None)]
+    cases += [
+        (name, recovery) for name in ("greedy", "probabilistic") for recovery in (True, False)
+    ]
+    names = "mse4-db11", "hamming4-r1", "erasure2-r0.5"
+    rows = [
+        [
+            algorithm + {None: "", True: ", recovery", False: ", no recovery"}[recovery],
+            *(
+                ddopt.validate(n, algorithm=algorithm, recovery=recovery, seed=SEED).result
+                for n in names
+            ),
+        ]
+        for algorithm, recovery in cases
+    ]
+    title = (
+        f"# Algorithms\n\n`ddopt validate NAME --algorithm A [--no-recovery] --seed {SEED}`: "
+        "n ≈ 100,000, 1,000 iterations, 6 blocks, 95% intervals."
+    )
+    write_table("algorithms.md", title, ["Algorithm", *(f"`{name}`" for name in names)], rows)
+
+
+def budget_table():
+    rows = []
+    for iterations in (30, 100, 300, 1000):
+        design = ddopt.design("mse:4", rate=0.9531, variable_degree=11, iterations=iterations)
+        measured = [
+            ddopt.validate(d, 300_000, iterations=iterations, seed=SEED).result
+            for d in (design, "mse4-db11")
+        ]
+        rows.append([iterations, f"{design.budget_loss_db:.4f} dB", *measured])
+    title = (
+        "# Designing for a budget\n\n`ddopt design --problem mse:4 --rate 0.9531 --db 11 "
+        "--iterations L` against the plain `mse4-db11`: n ≈ 300,000, 6 blocks, "
+        f"seed {SEED}, 95% intervals."
+    )
+    write_table("budgets.md", title, ["L", "Predicted", "Measured", "Plain design, measured"], rows)
+
+
+def degree_tables():
+    for kind in ("csv", "md", "tex"):
+        ddopt.table("erasure:2", 0.4461, range(6, 12), output=RESULTS / f"erasure2.{kind}")
+        ddopt.table("mse:4", 0.9531, range(9, 15), output=RESULTS / f"mse4.{kind}")
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or QUICK:
+        make_entry(name)
+    catalogue_table()
+    if not sys.argv[1:]:
+        degree_tables()
+        algorithm_table()
+        budget_table()
+        ddopt.figures(RESULTS / "figures", seed=SEED)

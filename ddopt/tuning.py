@@ -128,7 +128,8 @@ def tune(
     options: dict[str, Any] = {"rate": rate, "variable_degree": variable_degree, "mapping": mapping}
     with warnings.catch_warnings(action="ignore", category=Note):
         suited = design(problem, n=n, iterations=iterations, **options)
-    start = design(problem, n=n, **options | {"variable_degree": suited.variable_degree})
+    options["variable_degree"] = suited.variable_degree
+    start = design(problem, n=n, **options)
     start = dataclasses.replace(start, lift=lift, settings=suited.settings)
     space, seeds = _Space(start, rate is None, variable_degree is None), list[int]()
     batch = max(worker_count(jobs), 2) * max(30_000 // n, 1)

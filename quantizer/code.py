@@ -117,7 +117,7 @@ class Code:
         words = np.frombuffer(hashlib.shake_256(b"words").digest(4 * self.bits), np.uint8)
         products = [self.graph.multiply(part.copy()) for part in words.reshape(4, -1)]
         plain = [self.problem.definition, self.mapping, self.bits]
-        matrix = hashlib.sha256(np.concatenate(products)).hexdigest()
+        matrix = hashlib.sha256(np.concatenate(products).data).hexdigest()
         return digest(plain, matrix, self.scrambling, self.dither)
 
     @functools.cached_property

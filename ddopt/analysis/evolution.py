@@ -21,7 +21,7 @@ METHODS = ("de", "ea")
 DEFAULT_SAMPLES = 4096
 POINTS = 128  # thresholds are then within about 5e-5 of those on a much finer grid
 _STEP = 0.16
-_REPEATS = 400
+_REPEATS = 600
 
 
 def check_method(method: str) -> str:
@@ -137,18 +137,29 @@ class Evolution:
 
         tables, entropies = self.tables(ensemble, information), grid_of(self.points).entropies
         x = -np.expm1(-depth)
-        starts = np.zeros((len(x), self.points))
-        starts[:, 0], starts[:, -1] = 1 - x, x
+        erasures = np.zeros((len(x), self.points))
+        erasures[:, 0], erasures[:, -1] = 1 - x, x
+        starts = erasures.copy()
         if self._last is not None:
             known, densities = self._last
             inside = depth <= known[-1]
             starts[inside] = scipy.interpolate.CubicSpline(known, densities)(depth[inside])
         densities, found, converged = starts.copy(), np.empty((len(x), 3)), True
+
+        def settle(i: int, start: Array, accelerated: bool) -> bool:
+            densities[i] = start
+            limits = tolerance, _REPEATS // 10 if accelerated else _REPEATS, accelerated
+            return kernels.fixed_point(x[i], densities[i], tables, entropies, *limits, found[i])
+
         for i in range(len(x)):
+            guess = starts[i].copy()
             if i > 1:  # the last point's change from its own start is a good guess at this one's
                 scale = min(x[i], 1 - x[i]) / min(x[i - 1], 1 - x[i - 1])
-                densities[i] += scale * (densities[i - 1] - starts[i - 1])
-            arguments = tables, entropies, tolerance, _REPEATS, found[i]
-            converged &= kernels.fixed_point(x[i], densities[i], *arguments)
+                guess += min(scale, 1.5) * (densities[i - 1] - starts[i - 1])
+            converged &= (
+                settle(i, guess, True)
+                or settle(i, erasures[i], True)
+                or settle(i, erasures[i], False)
+            )
         self._last = (depth, densities) if converged else None
         return found, converged

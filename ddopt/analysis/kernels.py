@@ -14,6 +14,7 @@ from quantizer.arrays import Array
 
 _HISTORY = 5
 _MOST_NEGATIVE = -0.3
+_WILDEST = 1.8  # the total variation past which a signed density has run away
 
 
 @njit(cache=True, fastmath=True)
@@ -166,6 +167,7 @@ def fixed_point(
     entropies: Array,
     tolerance: float,
     limit: int,
+    accelerated: bool,
     found: Array,
 ) -> bool:
     """Iterate `density`, of bit-to-check messages, to the EBP point at `x`, in place.
@@ -188,10 +190,12 @@ def fixed_point(
             moved += image[i] - density[i]
             images[slot, i] = image[i]
             residuals[slot, i] = moved * (entropies[i] - entropies[min(i + 1, size - 1)]) / scale
+        if not np.abs(image).sum() < _WILDEST:
+            return False
         settled = np.abs(residuals[slot]).sum() < tolerance
-        if step < limit // 2:  # plain iteration is slower, and surer
+        if accelerated and not settled:
             _extrapolate(images, residuals, min(step + 1, _HISTORY), density)
-        if settled or step >= limit // 2 or not np.abs(density).sum() < 3:
+        else:
             for i in range(size):
                 density[i] = image[i]
         if settled:

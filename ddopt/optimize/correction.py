@@ -85,7 +85,11 @@ class Loop:
 
     def merit(self, result: Round) -> float:
         """The threshold that DE supports, for each bit of rate."""
-        return result.information / result.peak / result.ensemble.rate(self.evolution.problem.bits)
+        return (
+            result.information
+            / max(result.peak, 1)
+            / result.ensemble.rate(self.evolution.problem.bits)
+        )
 
     def run(self, support: Sequence[int] | None = None) -> tuple[Round, bool]:
         """The best round, and whether the loop settled.

@@ -23,6 +23,7 @@ from quantizer.problems import ProblemLike, as_problem
 from quantizer.settings import Settings
 
 _LOOP_POINTS = 64  # the loop runs on a coarser grid than the final check
+_NOTICEABLE = 0.15  # of the gap to the rate
 _POOR = 0.95
 
 
@@ -119,18 +120,32 @@ class _Designer:
         return degree
 
     def verified(self, solution: _Solution, checker: Evolution) -> float:
-        """The final degrees' threshold. For the least rate, aim higher until it is met."""
+        """The threshold on the full grid, after more rounds there if the degrees fall short."""
         request, loop = self.request, solution.loop
-        target = request.channel.information
-        for _ in range(8):
-            best = solution.best
+        target, promised = request.channel.information, solution.best.information
+
+        def check(best: Round) -> float:
             guess = best.information / best.peak * (0.97 if request.iterations else 1 - 1e-4)
-            found = threshold(checker, best.ensemble, guess=guess)
-            if request.rate is not None or request.iterations or found >= target:
+            return threshold(checker, best.ensemble, guess=guess)
+
+        found, loop.evolution = check(solution.best), checker
+        if request.iterations:
+            return found
+        if request.rate is not None:
+            if promised - found > max(_NOTICEABLE * (target - found), 5e-5 * target):
+                best, settled = loop.run(solution.support)
+                if (polished := check(best)) > found and not support.rare_degree(
+                    best.ensemble, request.n
+                ):
+                    solution.best, solution.settled, found = best, settled, polished
+            return found
+        for _ in range(8):  # the least rate must reach its target, so aim higher until it does
+            if found >= target:
                 return found
             raised = loop.information * target / max(found, target / 2) * (1 + 3e-5)
             loop.information = min(raised, highest_information(request.problem))
             solution.best, solution.settled = loop.run(solution.support)
+            found = check(solution.best)
         raise InfeasibleError
 
     def comment(self, solution: _Solution, design: Design) -> None:

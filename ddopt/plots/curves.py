@@ -13,7 +13,17 @@ from ddopt.analysis.synchronization import Analysis
 from ddopt.channel import Channel
 from ddopt.designs import Design
 from ddopt.loading import Source, as_design, open_source, operating_channel
-from ddopt.plots.style import EXTRINSIC, GREYS, PRIOR, axes, draw, inset, legend, thinned
+from ddopt.plots.style import (
+    EXTRINSIC,
+    GREYS,
+    PRIOR,
+    axes,
+    draw,
+    inset,
+    legend,
+    plain_log_ticks,
+    thinned,
+)
 from quantizer.errors import ConvergenceWarning, InputError, note
 from quantizer.problems import ProblemLike, as_problem
 
@@ -47,11 +57,15 @@ def _hugs(curve: Curve) -> bool:
     return float(np.abs(curve.prior[curve.extrinsic < 0.9 * curve.extrinsic[-1]]).max()) < 0.08
 
 
-def _zoom(ax: Axes, *curves: Curve) -> Axes:
-    small = inset(ax, (0.36, 0.36, 0.56, 0.46))
-    rising = np.concatenate([c.prior[c.extrinsic < 0.95 * c.extrinsic[-1]] for c in curves])
+def _zoom(ax: Axes, curve: Curve) -> Axes:
+    """An inset on where `curve` rises, placed to the right of it."""
+    low, high = ax.get_xlim()
+    left = (0.1 - low) / (high - low) + 0.12
+    small = inset(ax, (left, 0.36, 0.93 - left, 0.46))
+    rising = curve.prior[curve.extrinsic < 0.97 * curve.extrinsic[-1]]
     span = max(float(np.ptp(rising)), 1e-3)
-    small.set(xlim=(rising.min() - 0.1 * span, rising.max() + 0.4 * span), ylim=(0, 1.02))
+    small.set(xlim=(rising.min() - 0.3 * span, rising.max() + 1.5 * span), ylim=(0, 1.02))
+    small.locator_params("x", nbins=3)
     small.axvline(0, color="0.6", linewidth=0.6, zorder=1)
     return small
 
@@ -68,7 +82,12 @@ def plot_random_coding_loss(problem: ProblemLike, ax: Axes | None = None) -> Axe
     least = max(best.loss_db or 0, 1e-12)
     label = f"{least:.4f} dB at $R$ = {best.information:.3f}"
     draw(ax, 2, "minimum", [best.information], [least], points=True, linestyle="", label=label)
-    ax.set(yscale="log", xlim=(0, problem.information_limit), ylim=(least / 1.5, max(losses) * 2.5))
+    ax.set(
+        yscale="log",
+        xlim=(0, problem.information_limit),
+        ylim=(least / 1.5, max(losses) * (max(losses) / least) ** 0.15),
+    )
+    plain_log_ticks(ax.yaxis)
     legend(ax, "upper center")
     return ax
 
@@ -84,7 +103,7 @@ def plot_ebp(
     design = design_of(design, problem)
     curves = {name: curve_of(design, mutual_information, name) for name in ("DE", "EA")}
     ax = _ebp_axes(ax, *curves.values())
-    small = _zoom(ax, *curves.values()) if _hugs(curves["DE"]) else None
+    small = _zoom(ax, curves["DE"]) if _hugs(curves["DE"]) else None
     for index, (name, curve) in enumerate(curves.items()):
         points = thinned(curve.prior, curve.extrinsic)
         draw(ax, index, name, *points, label=name)

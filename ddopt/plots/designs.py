@@ -138,7 +138,13 @@ def plot_thresholds(table: pandas.DataFrame, ax: Axes | None = None) -> Axes:
     ax = axes(ax, _BIT_DEGREE, r"Threshold $I_\mathrm{u}$ (bits per symbol)")
     for index, (name, part) in enumerate(_by_design(table)):
         draw(ax, index, name, part["variable_degree"], part["threshold"], points=True, label=name)
-        ax.axhline(part["rate"].iloc[0], color="0.5", linewidth=0.8, linestyle=":")
+        ax.axhline(
+            part["rate"].iloc[0],
+            color="0.5",
+            linewidth=0.8,
+            linestyle=":",
+            label=None if index else "Rate",
+        )
     ax.locator_params("x", integer=True)
     legend(ax, "lower right")
     return ax
@@ -183,7 +189,9 @@ def plot_losses(table: pandas.DataFrame, ax: Axes | None = None) -> Axes:
                 label=f"Measured{suffix}",
             )
     ax.locator_params("x", integer=True)
-    ax.set_ylim(bottom=0 if shaping else None)
+    if shaping:
+        ax.set_yscale("log")
+        plain_log_ticks(ax.yaxis)
     legend(ax, "upper right")
     return ax
 
@@ -215,7 +223,7 @@ def plot_measurements(
             "predicted",
             [min(x), max(x)],
             [floor, floor],
-            label=r"Predicted, $n, L \to \infty$",
+            label="Predicted at the threshold",
         )
     ax.set_xscale("log")
     if shaping:

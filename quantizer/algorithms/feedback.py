@@ -18,7 +18,6 @@ from quantizer.algorithms.pace import Pace
 _LEAST_SPREAD = 0.003  # well above the messages' resolution
 _REFERENCE_LEVERAGE = 6.0  # the gain and the cap are stated for this leverage
 _STRONGEST_TILT = 0.2
-_STRONGEST_REINFORCEMENT = 1.0
 
 
 def feed_back(
@@ -41,6 +40,7 @@ def feed_back(
     scale = _REFERENCE_LEVERAGE / beliefs.leverage()
     gain, cap = gain * scale, min(_STRONGEST_TILT * scale, 0.9)
     gain *= min(beliefs.count / 10_000, 1) ** 0.25  # a short block's progress is noisy
+    strongest = min(max(100 / iterations, 0.3), 1.0)  # harder reinforcement overshoots a slow pace
     progress, beta, started = 0.0, 0.0, False
     for remaining in range(iterations, 0, -1):
         target, ending = pace.target(progress, remaining), progress >= finish
@@ -54,6 +54,6 @@ def feed_back(
         if progress < target and decimating:
             progress += beliefs.fix_surest(target - progress)
         elif progress < target and not started:
-            strength = beliefs.reinforce(target - progress, _STRONGEST_REINFORCEMENT)
+            strength = beliefs.reinforce(target - progress, strongest)
             progress = beliefs.progress()
         yield progress, beta or strength

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint interop results records notebooks benchmarks
+
+demo: $(VENV)/.ready
+	$(BIN)/ddopt design --problem mse:4 --validate
+
+test: $(VENV)/.ready-dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: $(VENV)/.ready-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+interop: $(VENV)/.ready-dev $(VENV)/.ready-interop
+	$(BIN)/pytest -q -rs -m interop
+
+results: $(VENV)/.ready
+	$(BIN)/python results/make.py
+
+records: $(VENV)/.ready
+	$(BIN)/python results/make.py hamming2-record mse4-record mse4-limit
+
+notebooks: $(VENV)/.ready-dev
+	PATH="$(abspath $(BIN)):$$PATH" jupyter execute --inplace notebooks/*.ipynb
+
+benchmarks: $(VENV)/.ready-interop
+	for name in kernel design scaling against_trellis; do $(BIN)/python benchmarks/$$name.py || exit; done
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("ddopt needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.ready: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+$(VENV)/.ready-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[$*]"
+	touch $@ $(VENV)/.ready

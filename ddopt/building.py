@@ -11,7 +11,7 @@ import numpy as np
 from ddopt.channel import Channel
 from ddopt.designs import Design, by_degree
 from ddopt.ensemble import Ensemble, realised
-from ddopt.loading import Opened, Source, as_design, open_source, operating_channel
+from ddopt.sources import Opened, Source, as_design, open_source, operating_channel
 from quantizer.arrays import Array
 from quantizer.code import Code
 from quantizer.construction import construct
@@ -75,10 +75,7 @@ def as_code(
             )
     if channel is None:
         return code
-    exact = dataclasses.replace(code.settings, t_scale=1.0)  # the caller's t is taken as given
-    return dataclasses.replace(
-        code, mutual_information=channel.information, t=channel.t, settings=exact
-    )
+    return dataclasses.replace(code, mutual_information=channel.information, t=channel.t)
 
 
 def build(
@@ -103,6 +100,8 @@ def build(
     opened = open_source(design, problem=problem, mapping=mapping)
     code = as_code(opened, n, lift, seed, mutual_information, t)
     settings = code.settings.updated(iterations=iterations, algorithm=algorithm)
+    if mutual_information is not None or t is not None:  # the caller's point is taken as given
+        settings = settings.updated(t_scale=1.0)
     return code if settings == code.settings else dataclasses.replace(code, settings=settings)
 
 

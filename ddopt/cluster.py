@@ -4,6 +4,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from typing import Any, TypeVar
 
 from quantizer.errors import InputError
@@ -70,4 +71,9 @@ def on_dask(
             for index, item in enumerate(items)
         }
         for future in distributed.as_completed(futures, loop=client.loop):
-            yield futures[future], future.result()
+            try:
+                yield futures[future], future.result()
+            except (distributed.KilledWorker, CancelledError, OSError) as error:
+                raise InputError(
+                    f"the cluster at {address} could not finish a task: {error}"
+                ) from None

@@ -16,7 +16,7 @@ from ddopt.ensemble import Ensemble, reweighted
 from ddopt.formats import alist, ldpc, matlab, matrices, typeset
 from ddopt.formats.registry import FORMATS, MATRIX_FORMATS, format_of
 from ddopt.formats.rows import design_rows, to_csv
-from ddopt.loading import Opened, Source, as_design, open_source
+from ddopt.sources import Opened, Source, as_design, open_source
 from quantizer import files
 from quantizer.errors import InputError, note, whole_number
 from quantizer.graph import Graph

@@ -7,10 +7,10 @@ from typing import Any
 from ddopt import summaries
 from ddopt.analysis.synchronization import analyze
 from ddopt.designs import Design
-from ddopt.loading import Source
 from ddopt.plots.curves import design_of
 from ddopt.plots.gallery import design_plots
 from ddopt.plots.style import render
+from ddopt.sources import Source
 from quantizer import files
 
 _CAPTIONS = {

@@ -10,8 +10,8 @@ import numpy as np
 from ddopt import cluster
 from ddopt.building import build
 from ddopt.channel import Channel, highest_information
-from ddopt.loading import Source
 from ddopt.measurement import Validation, half_width
+from ddopt.sources import Source
 from quantizer.block import block_memory, resolve, run_block, source_priors, warm_up
 from quantizer.code import Code
 from quantizer.errors import whole_number

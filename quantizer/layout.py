@@ -1,6 +1,5 @@
 """A graph arranged for the sweep kernel."""
 
-import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -32,7 +31,7 @@ class Layout:
     @classmethod
     def of(cls, graph: Graph, symbol_bits: int) -> Self:
         """Use the widest vectors that the graph's structure allows."""
-        whole = math.gcd(graph.lift, graph.checks // symbol_bits) == graph.lift
+        whole = graph.checks // symbol_bits % graph.lift == 0  # no circulant spans two planes
         for width in _WIDTHS if whole else ():
             if graph.lift % width == 0 and (layout := cls._arrange(graph, symbol_bits, width)):
                 return layout

@@ -16,8 +16,8 @@ from ddopt.analysis.thresholds import overshoot, threshold
 from ddopt.channel import Channel
 from ddopt.designs import by_degree
 from ddopt.ensemble import Ensemble
-from ddopt.loading import Source, as_design, open_source, operating_channel
 from ddopt.measurement import half_width
+from ddopt.sources import Source, as_design, open_source, operating_channel
 from quantizer.arrays import Array
 from quantizer.errors import ConvergenceWarning, InputError, note, whole_number
 from quantizer.problems import Problem, ProblemLike
@@ -193,7 +193,8 @@ def analyze(
     if evolution.samples is not None:
         found = threshold(evolution, ensemble, guess=found)
         subject = dataclasses.replace(subject, threshold=found)
-    channel = Channel.at(problem, mutual_information, t) or operating_channel(subject)
+    own = opened.design if opened.design and samples is None else subject
+    channel = Channel.at(problem, mutual_information, t) or operating_channel(own)
     information = channel.information
     solvable = max(threshold(evolution, ensemble, overshoot, found), found)
 

@@ -14,7 +14,7 @@ from ddopt.designs import by_degree
 from ddopt.exporting import check_target
 from ddopt.formats.data import check_data_path, write_data
 from ddopt.formats.registry import FORMATS, MATRIX_FORMATS
-from ddopt.loading import open_source
+from ddopt.sources import open_source
 from quantizer import files
 from quantizer.problems.base import PeriodicProblem
 

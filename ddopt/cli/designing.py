@@ -8,8 +8,8 @@ from ddopt.cli import options as o
 from ddopt.cli.output import print_design, print_facts, print_json, print_table, say, shown, working
 from ddopt.exporting import check_target
 from ddopt.formats.registry import MATRIX_FORMATS, format_of
-from ddopt.loading import as_design, open_source
 from ddopt.plots.style import image_kind, save
+from ddopt.sources import as_design, open_source
 from ddopt.summaries import facts
 from ddopt.validation import check_options
 from quantizer import files

@@ -9,7 +9,7 @@ import typer
 import ddopt
 from ddopt.cli import options as o
 from ddopt.cli.output import print_json, print_table, say, shown, working
-from ddopt.loading import as_design, open_source
+from ddopt.sources import as_design, open_source
 from quantizer import files
 
 

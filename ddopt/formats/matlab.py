@@ -46,7 +46,7 @@ def write_variables(file: BinaryIO, variables: dict[str, Any]) -> None:
         key: value if isinstance(value, str) or scipy.sparse.issparse(value) else np.float64(value)
         for key, value in variables.items()
     }
-    scipy.io.savemat(file, doubles)
+    scipy.io.savemat(file, doubles, do_compression=True)
 
 
 def write_mat(file: BinaryIO, subject: Design | Ensemble | Code | Graph) -> None:

@@ -159,21 +159,21 @@ class _Designer:
                 "with the threshold that DE verifies for it",
                 ConvergenceWarning,
             )
-        if top == request.allowed(MAX_DEGREE)[-1] and (top < useful or top == MAX_DEGREE):
-            cause = (
-                f"n = {request.n:,}"
-                if top == request.length_cap and request.n
-                else "the degree cap"
-            )
+        if top == MAX_DEGREE:
+            note(f"d_b = {degree} calls for check degrees past the limit of {top:,}; use a smaller one")
+        elif top == request.allowed(MAX_DEGREE)[-1] and top < useful:
+            by_length = request.n and top == request.length_cap
             note(
-                f"{cause} binds: the design uses its largest allowed degree, {top}. Allow higher "
-                f"degrees, or try a smaller d_b than {degree}"
+                f"{f'n = {request.n:,}' if by_length else 'the degree cap'} binds: the design uses "
+                f"its largest allowed degree, {top}. Allow higher degrees, or try a smaller d_b "
+                f"than {degree}"
             )
         elif solution.efficiency < _POOR and self.residuals[degree] > (1 - _POOR) / 4:
-            better = next((d for d, left in enumerate(self.residuals) if left < 0.002), degree + 1)
+            better = next((d for d, left in enumerate(self.residuals) if left < 0.002), None)
+            remedy = f"Try --db {better}, or leave it out" if better else "Use a higher rate"
             note(
                 f"d_b = {degree} is small for this rate: the threshold is only "
-                f"{design.threshold / design.rate:.0%} of it. Try --db {better}, or leave it out"
+                f"{design.threshold / design.rate:.0%} of it. {remedy}"
             )
 
 

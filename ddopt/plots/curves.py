@@ -12,7 +12,6 @@ from ddopt.analysis.evolution import Evolution
 from ddopt.analysis.synchronization import Analysis
 from ddopt.channel import Channel
 from ddopt.designs import Design
-from ddopt.loading import Source, as_design, open_source, operating_channel
 from ddopt.plots.style import (
     EXTRINSIC,
     GREYS,
@@ -24,6 +23,7 @@ from ddopt.plots.style import (
     plain_log_ticks,
     thinned,
 )
+from ddopt.sources import Source, as_design, open_source, operating_channel
 from quantizer.errors import ConvergenceWarning, InputError, note
 from quantizer.problems import ProblemLike, as_problem
 
@@ -103,12 +103,10 @@ def plot_ebp(
     design = design_of(design, problem)
     curves = {name: curve_of(design, mutual_information, name) for name in ("DE", "EA")}
     ax = _ebp_axes(ax, *curves.values())
-    small = _zoom(ax, curves["DE"]) if _hugs(curves["DE"]) else None
     for index, (name, curve) in enumerate(curves.items()):
-        points = thinned(curve.prior, curve.extrinsic)
-        draw(ax, index, name, *points, label=name)
-        if small:
-            draw(small, index, None, *points)
+        draw(ax, index, name, *thinned(curve.prior, curve.extrinsic), label=name)
+        if _hugs(curve) and not ax.child_axes:
+            draw(_zoom(ax, curve), index, None, *thinned(curve.prior, curve.extrinsic))
     legend(ax, "lower right", ncols=2)
     return ax
 

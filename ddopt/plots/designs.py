@@ -11,12 +11,12 @@ import numpy as np
 from ddopt.analysis.evolution import Evolution
 from ddopt.building import build
 from ddopt.designs import Design
-from ddopt.loading import Source, open_source, operating_channel
 from ddopt.measurement import Validation
 from ddopt.optimize.correction import correction_factor
 from ddopt.optimize.designer import optimise
 from ddopt.plots.curves import curve_of, design_of
 from ddopt.plots.style import axes, draw, inset, legend, plain_log_ticks, thinned
+from ddopt.sources import Source, open_source, operating_channel
 from ddopt.summaries import REQUEST_FLAGS
 from quantizer import Note, Trace, quantize
 from quantizer.errors import InputError

@@ -8,9 +8,9 @@ from typing import Any
 from ddopt.analysis.synchronization import analyze
 from ddopt.designs import Design
 from ddopt.ensemble import Ensemble
-from ddopt.loading import Source
 from ddopt.plots import curves, designs
 from ddopt.plots.style import save
+from ddopt.sources import Source
 from ddopt.sweep import table
 from ddopt.validation import check_options, validate
 from quantizer import files, limits

@@ -73,7 +73,9 @@ def test_ldpc_takes_our_sparse_file_and_writes_our_rows_first_alist(code, tmp_pa
     assert (ddopt.load(tmp_path / "theirs.alist") != code.generator).nnz == 0
     ddopt.export(code, tmp_path / "ours.alist", orientation="rows")
     ours, theirs = ((tmp_path / f"{name}.alist").read_text() for name in ("ours", "theirs"))
-    assert [line.split() for line in ours.splitlines()] == [line.split() for line in theirs.splitlines()]
+    assert [line.split() for line in ours.splitlines()] == [
+        line.split() for line in theirs.splitlines()
+    ]
 
 
 def test_commpy_reads_its_dialect(code, tmp_path):
@@ -122,6 +124,8 @@ def test_latex_compiles_alone_and_inside_a_paper(tmp_path):
     problem = {"kind": "table", "name": r"50% a_b & \x{é} 漢", "distortion": [[0, 1], [1, 0]]}
     ddopt.table(problem, 0.5, range(3, 10), method="ea", jobs=1, output=tmp_path / "t.tex")
     paper = (
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
         r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
         r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
     )

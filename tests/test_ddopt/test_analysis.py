@@ -118,7 +118,7 @@ def test_monte_carlo_takes_over_for_five_bits():
 def test_an_ea_design_is_not_monotone_under_de():
     design = ddopt.design("mse:4", rate=0.9531, variable_degree=11, method="ea")
     assert analyze(design, method="ea").synchronized
-    assert 1.2 < analyze(design, mutual_information=design.threshold).to_frame().load.max() < 1.35
+    assert 1.2 < analyze(design).to_frame().load.max() < 1.35
 
 
 def test_far_above_the_threshold():

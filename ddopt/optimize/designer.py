@@ -160,7 +160,10 @@ class _Designer:
                 ConvergenceWarning,
             )
         if top == MAX_DEGREE:
-            note(f"d_b = {degree} calls for check degrees past the limit of {top:,}; use a smaller one")
+            note(
+                f"d_b = {degree} calls for check degrees past the limit of "
+                f"{top:,}; use a smaller one"
+            )
         elif top == request.allowed(MAX_DEGREE)[-1] and top < useful:
             by_length = request.n and top == request.length_cap
             note(

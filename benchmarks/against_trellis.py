@@ -11,7 +11,7 @@ from ddopt.measurement import half_width
 from ddopt.plots import style
 
 LENGTH, SEED = 16_384, 2026
-BUDGETS = (10, 20, 30, 50, 100, 300, 1000, 3000)
+BUDGETS = (20, 30, 50, 100, 300, 1000, 3000)
 
 
 def trellis_point(states):

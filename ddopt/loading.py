@@ -33,5 +33,5 @@ def load(
     """
     opened = open_source(source, problem, mapping, variable_degree, rate, perspective, transpose)
     if opened.graph is not None:
-        return as_code(opened) if opened.problem else opened.graph.matrix().astype("int32")
+        return as_code(opened) if opened.problem else opened.graph.matrix().astype(int)
     return as_design(opened) if opened.problem else opened.ensemble

@@ -106,7 +106,7 @@ class Code:
     @property
     def generator(self) -> scipy.sparse.csr_array:
         """The generator matrix, bits by checks."""
-        return self.graph.matrix().astype(np.int32)  # so that its products do not overflow
+        return self.graph.matrix().astype(int)  # so that its products do not overflow
 
     @functools.cached_property
     def fingerprint(self) -> str:

@@ -132,6 +132,14 @@ def test_latex_compiles_alone_and_inside_a_paper(tmp_path):
         r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
         r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
         r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}The end.\end{document}"
     )
     (tmp_path / "paper.tex").write_text(paper)
     for name in ("t", "paper"):

@@ -70,7 +70,7 @@ def validate_command(design: Design, validation: Validation, name: str) -> str:
     words = ["ddopt", "validate", name, "-n", validation.n, "--lift", validation.lift]
     words += ["--iterations", validation.iteration_limit, "--blocks", validation.blocks]
     words += ["--seed", validation.seed, "--algorithm", validation.algorithm]
-    if validation.algorithm in ("greedy", "probabilistic") and not validation.recovery:
+    if validation.algorithm != "feedback" and not validation.recovery:
         words.append("--no-recovery")
     if abs(validation.mutual_information - design.mutual_information) > 1e-9:
         words += ["--mi", validation.mutual_information]

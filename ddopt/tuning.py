@@ -84,9 +84,9 @@ class _Space:
             max(round(step["budget"]), 0),
             round(0.5 * step["rate"]) * self.free_rate,
         )
-        settings = resolve(self.start.problem, self.start.settings).to_dict()
-        for name in _SPREADS.keys() & settings.keys():
-            factor = math.exp(_SPREADS[name] * step[name])
+        settings = resolve(self.start.settings).to_dict()
+        for name, spread in _SPREADS.items():
+            factor = math.exp(spread * step[name])
             if name == "finish":
                 settings[name] = round(1 - (1 - settings[name]) * factor, 5)
             else:

@@ -126,7 +126,7 @@ def validate(
         iterations=iterations,
         algorithm=algorithm,
     )
-    settings, seed = resolve(code.problem, code.settings.updated(recovery=recovery)), int(seed)
+    settings, seed = resolve(code.settings.updated(recovery=recovery)), int(seed)
     count = int(blocks or min(max(200_000 // code.n, 6), 200))
     if scheduler is None:
 

@@ -1,6 +1,5 @@
 """Quantizing one block: defaults, priors, and the run itself."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -11,13 +10,11 @@ from quantizer.arrays import Array
 from quantizer.code import Code
 from quantizer.graph import Graph
 from quantizer.layout import Layout
-from quantizer.problems import Problem
 from quantizer.settings import Settings
 
 _ERASURE_T = 10.0  # stands in for infinity, so that a contradiction is survivable
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "feedback": {"t_scale": 1.0, "pace": 1.9, "ramp": 0.35, "gain": 2.0},
-    "reinforcement": {"t_scale": 1.0, "pace": 1.7, "ramp": 0.15},
     "greedy": {"t_scale": 0.94, "pace": 2.0, "ramp": 0.0, "recovery": True},
     "probabilistic": {"t_scale": 1.0, "pace": 2.0, "ramp": 0.0, "recovery": True},
 }
@@ -30,7 +27,7 @@ class Trace:
     Attributes:
         information: One minus the mean entropy of the bits' marginals.
         check_information: The mean information of check-to-bit messages.
-        gain: The feedback gain `beta`, or the strength of reinforcement or of recovery.
+        gain: The feedback gain `beta`, or under decimation the strength of recovery.
         fixed: The share of bits that are fixed.
     """
 
@@ -47,15 +44,13 @@ class BlockResult:
     trace: Trace | None
 
 
-def resolve(problem: Problem, settings: Settings) -> Settings:
+def resolve(settings: Settings) -> Settings:
     """The settings with the algorithm's defaults filled in."""
-    algorithm = settings.algorithm or ("reinforcement" if problem.zero_distortion else "feedback")
+    algorithm = settings.algorithm or "feedback"
     margin = min(0.005, 10 / settings.iterations)  # the progress left to decimation at the end
     chosen = {"start": margin / 2, "finish": 1 - margin} | _DEFAULTS[algorithm]
     chosen |= settings.to_dict() | {"algorithm": algorithm}
-    return Settings.from_dict(
-        chosen | {"recovery": "recovery" in _DEFAULTS[algorithm] and chosen["recovery"]}
-    )
+    return Settings.from_dict(chosen | {"recovery": algorithm != "feedback" and chosen["recovery"]})
 
 
 def source_priors(
@@ -107,8 +102,6 @@ def _run(
     plan = beliefs, settings.iterations, Pace(chosen["pace"], chosen["ramp"])
     if settings.algorithm == "feedback":
         steps = feed_back(*plan, chosen["gain"], chosen["start"], chosen["finish"], rng)
-    elif settings.algorithm == "reinforcement":
-        steps = feed_back(*plan, 0.0, math.inf, chosen["finish"], rng)
     else:
         sampler = rng if settings.algorithm == "probabilistic" else None
         steps = decimate(*plan, chosen["recovery"], sampler)

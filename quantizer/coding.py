@@ -101,7 +101,7 @@ def quantize(
     """
     problem, step = code.problem, real_number("the step", step, 0)
     changed = code.settings.updated(iterations=iterations, algorithm=algorithm, recovery=recovery)
-    settings = resolve(code.problem, changed)
+    settings = resolve(changed)
     limits.require_memory(56 * getattr(samples, "size", 0), "quantizing this source")
     source = problem.read_source(samples, step)
     if not source.size:
@@ -218,7 +218,7 @@ def quantize_priors(
         code,
         lambda block: lambda positions: blocks[block, positions].T,
         _Cosets(code, len(blocks), scrambling, None).scrambling,
-        resolve(code.problem, changed),
+        resolve(changed),
         seed,
         jobs,
     )

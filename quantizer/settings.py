@@ -8,7 +8,7 @@ from typing import Any, Self
 from quantizer.errors import InputError, real_number, whole_number
 from quantizer.limits import MAX_ITERATIONS
 
-ALGORITHMS = ("feedback", "reinforcement", "greedy", "probabilistic")
+ALGORITHMS = ("feedback", "greedy", "probabilistic")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,15 +16,14 @@ class Settings:
     """Quantizer settings. `None` stands for the algorithm's default.
 
     Attributes:
-        algorithm: "feedback", "reinforcement", "greedy" or "probabilistic". The default is
-            reinforcement for erasure sources, and feedback for all others.
+        algorithm: "feedback" (the default), "greedy" or "probabilistic".
         iterations: The hard limit on sweeps for each block.
-        recovery: Whether decimation uses recovery. The other algorithms never do.
+        recovery: Whether decimation uses recovery. Feedback never does.
         t_scale: The priors use this multiple of the code's `t`.
         pace, ramp: Progress `P` advances in proportion to `P^ramp (1 - P)^(1 - 1/pace)`.
         gain: How strongly feedback answers a missed pace.
         start: The progress at which feedback takes over from reinforcement.
-        finish: The progress at which feedback or reinforcement hands over to greedy decimation.
+        finish: The progress at which it hands over to greedy decimation.
     """
 
     algorithm: str | None = None

@@ -93,7 +93,7 @@ def catalogue_table():
             f"{design.threshold:.5f}",
         ]
         bound = f"{v.bound_distortion:.5f}" if v.shaping_loss_db is None else ""
-        run = [f"{v.n:,}", f"{v.iteration_limit:,}", v.blocks, f"{v.seconds_per_block:.3g}"]
+        run = [f"{v.n:,}", f"{v.iteration_limit:,}", v.blocks, f"{v.seconds_per_block:,.2f}"]
         rows.append([*about, v.result, bound, *run])
     write_table(
         "catalogue.md",
@@ -116,7 +116,7 @@ def catalogue_table():
 
 
 def algorithm_table():
-    cases = [("feedback", None), ("reinforcement", None)]
+    cases = [("feedback", None)]
     cases += [
         (name, recovery) for name in ("greedy", "probabilistic") for recovery in (True, False)
     ]

@@ -95,9 +95,7 @@ Seed = Annotated[int, option("--seed", help="Decides every random choice.")]
 Jobs = Annotated[int | None, option("--jobs", help="Cores to use; by default all.")]
 Algorithm = Annotated[
     str | None,
-    option(
-        "--algorithm", help="feedback, reinforcement, greedy or probabilistic; by default the best."
-    ),
+    option("--algorithm", help="feedback (the default), greedy or probabilistic."),
 ]
 Recovery = Annotated[
     bool | None,

@@ -12,7 +12,9 @@ _FOLDER = Path(__file__).parent
 
 def names() -> list[str]:
     def natural(name: str) -> list[object]:
-        return [int(part) if part.isdigit() else part for part in re.split("([0-9]+)", name)]
+        return [
+            float(part) if i % 2 else part for i, part in enumerate(re.split("([0-9.]+)", name))
+        ]
 
     return sorted((path.stem for path in _FOLDER.glob("*.json")), key=natural)
 

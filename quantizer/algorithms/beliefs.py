@@ -68,9 +68,9 @@ class Beliefs:
         )
         return count, removed / self.count
 
-    def reinforce(self, amount: float, strongest: float) -> float:
-        """Gain about `amount` by making every bit surer of its own marginal; return how hard."""
-        return marginals.reinforce(self.totals, amount * self.count, strongest, self.lanes)
+    def reinforce(self, amount: float, strongest: float) -> None:
+        """Gain about `amount` by making every bit surer of its own marginal."""
+        marginals.reinforce(self.totals, amount * self.count, strongest, self.lanes)
 
     def add_priors(self, llrs: Array) -> None:
         """Add a log-likelihood ratio to each bit."""

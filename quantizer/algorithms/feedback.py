@@ -1,10 +1,8 @@
-"""Feedback and reinforcement: soft ways of holding the pace, in place of decimation.
+"""The feedback algorithm: each check leans a little towards what its bits already say.
 
-Under feedback, each check leans a little towards what its bits already say. That needs messages to
-feed back, so a run starts with reinforcement: each bit's own prior grows along its marginal.
-
-Erasure sources use reinforcement throughout. Their priors are certain or flat, which leaves
-feedback nothing to tilt, and two hard guesses in one sweep can contradict each other for good.
+That needs messages to feed back, so a run starts with weak random priors on every bit, and
+reinforces each along its marginal. Hard guesses are a worse start: they can land on poorly
+connected bits, and on erasure sources two of them can contradict each other for good.
 """
 
 import math
@@ -29,7 +27,7 @@ def feed_back(
     finish: float,
     rng: np.random.Generator,
 ) -> Iterator[tuple[float, float]]:
-    """Yield the progress after each sweep, and the tilt `beta` or the reinforcement's strength.
+    """Yield the progress and the tilt `beta` after each sweep.
 
     Reinforcement holds the pace up to progress `start`, and `beta` from there. Greedy decimation
     does so after `finish`, and while `beta` is at its cap, where a short block would deadlock.
@@ -44,7 +42,7 @@ def feed_back(
     progress, beta, started = 0.0, 0.0, False
     for remaining in range(iterations, 0, -1):
         target, ending = pace.target(progress, remaining), progress >= finish
-        started, decimating, strength = started or progress >= start, ending or beta >= cap, 0.0
+        started, decimating = started or progress >= start, ending or beta >= cap
         beliefs.sweep(beta)
         progress = beliefs.progress(for_decimation=decimating)
         if started and not ending:
@@ -54,6 +52,6 @@ def feed_back(
         if progress < target and decimating:
             progress += beliefs.fix_surest(target - progress)
         elif progress < target and not started:
-            strength = beliefs.reinforce(target - progress, strongest)
+            beliefs.reinforce(target - progress, strongest)
             progress = beliefs.progress()
-        yield progress, beta or strength
+        yield progress, beta

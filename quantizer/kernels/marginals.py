@@ -100,10 +100,10 @@ def fix_sampled(
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def reinforce(totals: Array, wanted: float, strongest: float, lanes: Lanes) -> float:
+def reinforce(totals: Array, wanted: float, strongest: float, lanes: Lanes) -> None:
     """Add `strength * tanh(L/2)` to each `L`, to remove about `wanted` bits of entropy.
 
-    Return the strength, which is at most `strongest`.
+    The strength is at most `strongest`.
     """
     width = len(lanes)
     ring = ring_size(width)
@@ -117,4 +117,3 @@ def reinforce(totals: Array, wanted: float, strongest: float, lanes: Lanes) -> f
         ratio = load(totals, place, lanes)
         push = (0.5 - 1.0 / (1.0 + ratio)) * strength
         store_ring(totals, place, ratio * ((1.0 + push) / (1.0 - push)))
-    return strength

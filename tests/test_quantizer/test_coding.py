@@ -131,7 +131,7 @@ def test_priors_directly(small_code):
         quantize_priors(small_code, -costs)
 
 
-@pytest.mark.parametrize("algorithm", ["feedback", "reinforcement", "greedy", "probabilistic"])
+@pytest.mark.parametrize("algorithm", ["feedback", "greedy", "probabilistic"])
 @pytest.mark.parametrize("budget", [1, 2, 37])
 def test_the_budget_is_hard(small_code, algorithm, budget):
     quantized = quantize(

@@ -50,7 +50,7 @@ if __name__ == "__main__":
                 )
                 print(f"{name}, {size}: {loss:.4f} ± {error:.4f} dB, {time:.1f} ns per sample")
         ax.set(xscale="log", yscale="log")
-        ax.margins(0.09)
+        ax.margins(0.12, 0.09)
         style.plain_log_ticks(ax.yaxis)
         style.legend(ax, "lower left")
         return ax

@@ -81,9 +81,9 @@ def write_qc(file: BinaryIO, graph: Graph) -> None:
     columns = len(graph.pointers) - 1
     if columns * graph.bit_groups > _MAX_QC_ENTRIES:
         raise InputError(
-            f"a .qc file lists every block, empty or not: {graph.bit_groups:,} "
-            f"by {columns:,} here, "
-            f"past the limit of {_MAX_QC_ENTRIES:,}; build with a larger --lift, or write an alist"
+            f"a .qc file lists every block, empty or not: {graph.bit_groups:,} by {columns:,} "
+            f"here, past the limit of {_MAX_QC_ENTRIES:,}; build with a larger --lift, or write "
+            "an alist"
         )
     file.write(f"{columns} {graph.bit_groups} {graph.lift}\n".encode())
     blocks = graph.shifts + 1, graph.rows, graph.pointers

@@ -154,9 +154,8 @@ class _Designer:
         top, useful = max(design.check_edge_fractions), self.useful_degree(degree)
         if not solution.settled:
             note(
-                f"the correction loop did not settle in {MAX_ROUNDS} rounds; "
-                "this is its best round, "
-                "with the threshold that DE verifies for it",
+                f"the correction loop did not settle in {MAX_ROUNDS} rounds; this is its best "
+                "round, with the threshold that DE verifies for it",
                 ConvergenceWarning,
             )
         if top == MAX_DEGREE:

@@ -77,8 +77,7 @@ class Request:
             remedy = f"allow more distinct degrees, or use rate {round(mean) * bits / degree:.10g}"
         return InputError(
             f"rate {self.rate:g} with d_b = {degree} is infeasible: it needs a "
-            "mean check degree of "
-            f"{mean:.4g}, {cause}; {remedy}"
+            f"mean check degree of {mean:.4g}, {cause}; {remedy}"
         )
 
 

@@ -25,12 +25,9 @@ def trellis_point(states):
 
 def ldgm_point(iterations):
     design = ddopt.design("mse:4", n=100_000, iterations=iterations)
-    result = ddopt.validate(design, seed=SEED, jobs=1)
-    return (
-        result.seconds_per_block / result.n * 1e9,
-        result.shaping_loss_db,
-        result.shaping_loss_ci95_db,
-    )
+    runs = [ddopt.validate(design, seed=SEED, jobs=1) for _ in range(7 if iterations < 1000 else 2)]
+    time, result = np.median([run.seconds_per_block for run in runs]), runs[0]
+    return time / result.n * 1e9, result.shaping_loss_db, result.shaping_loss_ci95_db
 
 
 if __name__ == "__main__":

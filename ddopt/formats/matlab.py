@@ -81,7 +81,7 @@ def _load(path: files.PathLike) -> dict[str, Any]:
                 else:
                     limits.require_memory(16 * np.prod(shape, dtype=float), "a variable")
             file.seek(0)
-            variables = scipy.io.loadmat(file)
+            variables = scipy.io.loadmat(file, spmatrix=False)
         except InputError:
             raise
         except NotImplementedError:

@@ -113,7 +113,7 @@ def read_matrix_market(path: files.PathLike) -> Any:
             line += text.count("\n", size.start(), size.end() + stray.start())
             raise InputError(f"line {line}: expected numbers, not {stray[0]!r}")
         try:
-            return scipy.io.mmread(io.BytesIO(text.encode() + b"\n"))
+            return scipy.io.mmread(io.BytesIO(text.encode() + b"\n"), spmatrix=False)
         except (ValueError, RuntimeError, OverflowError) as error:
             message = re.sub(r"^Line", "line", str(error))
             last = "" if message.startswith("line") else f"line {len(text.splitlines())}: "

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ddopt.channel import Channel
-from ddopt.designs import Design, by_degree
+from ddopt.designs import Design, degree_fields
 from ddopt.ensemble import Ensemble, realised
 from ddopt.sources import Opened, Source, as_design, open_source, operating_channel
 from quantizer.arrays import Array
@@ -119,12 +119,8 @@ class CodeSummary:
     ensemble: Ensemble
 
     def to_dict(self) -> dict[str, Any]:
-        ensemble = self.ensemble
-        return {key: value for key, value in vars(self).items() if key != "ensemble"} | {
-            "variable_edge_fractions": by_degree(ensemble.variable_edge_fractions),
-            "check_edge_fractions": by_degree(ensemble.check_edge_fractions),
-            "check_node_fractions": by_degree(ensemble.check_node_fractions),
-        }
+        sizes = {key: value for key, value in vars(self).items() if key != "ensemble"}
+        return sizes | degree_fields(self.ensemble)
 
 
 def describe(code: Code) -> CodeSummary:

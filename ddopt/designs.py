@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -92,18 +93,19 @@ class Design:
         """`w_d`."""
         return self.ensemble.check_node_fractions
 
+    @functools.cached_property
     def _channel(self) -> Channel | None:
         return Channel.at_information(self.problem, self.threshold) if self.threshold else None
 
     @property
     def t(self) -> float | None:
         """The test channel's parameter at the threshold; None for erasure sources."""
-        return channel.t if (channel := self._channel()) else None
+        return self._channel.t if self._channel else None
 
     @property
     def predicted_distortion(self) -> float | None:
         """`D0` at the threshold: the paper's algorithm with unlimited length and iterations."""
-        return channel.distortion if (channel := self._channel()) else None
+        return self._channel.distortion if self._channel else None
 
     @property
     def predicted_loss_db(self) -> float | None:
@@ -185,3 +187,12 @@ class Design:
 def by_degree(fractions: Mapping[int, float]) -> dict[str, float]:
     """Fractions as JSON holds them."""
     return {str(degree): fraction for degree, fraction in fractions.items()}
+
+
+def degree_fields(ensemble: Ensemble) -> dict[str, dict[str, float]]:
+    """The JSON fields in which results give their degrees."""
+    return {
+        "variable_edge_fractions": by_degree(ensemble.variable_edge_fractions),
+        "check_edge_fractions": by_degree(ensemble.check_edge_fractions),
+        "check_node_fractions": by_degree(ensemble.check_node_fractions),
+    }

@@ -14,7 +14,7 @@ from ddopt.analysis.curve import Curve
 from ddopt.analysis.evolution import Evolution
 from ddopt.analysis.thresholds import overshoot, threshold
 from ddopt.channel import Channel
-from ddopt.designs import by_degree
+from ddopt.designs import degree_fields
 from ddopt.ensemble import Ensemble
 from ddopt.measurement import half_width
 from ddopt.sources import Source, as_design, open_source, operating_channel
@@ -73,12 +73,10 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the curves."""
-        ensemble, hidden = self.ensemble, ("ensemble", "_curve", "shares", "a_step")
+        hidden = ("ensemble", "_curve", "shares", "a_step")
         return {key: value for key, value in vars(self).items() if key not in hidden} | {
             "problem": self.problem.definition,
-            "variable_edge_fractions": by_degree(ensemble.variable_edge_fractions),
-            "check_edge_fractions": by_degree(ensemble.check_edge_fractions),
-            "check_node_fractions": by_degree(ensemble.check_node_fractions),
+            **degree_fields(self.ensemble),
         }
 
     def to_frame(self) -> pandas.DataFrame:

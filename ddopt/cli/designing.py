@@ -157,9 +157,7 @@ def validate(
             "budget_loss_db": budgeted and budgeted.budget_loss_db,
         }
         return print_json(result.to_dict() | predicted)
-    predictions = (
-        [row for row in facts(budgeted or known) if row[0] == "Predicted"] if known else []
-    )
+    predictions = [row for row in facts(known) if row[0] == "Predicted"] if known else []
     return print_facts(
         [
             ("Code", f"n = {result.n:,}, {result.edges:,} edges, lift {result.lift}"),

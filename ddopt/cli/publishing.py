@@ -61,12 +61,11 @@ def table(
         "rate": ("Rate", ".4f"),
         "variable_degree": ("d_b", "d"),
         "threshold": ("Threshold", ".5f"),
-    }
-    columns |= {
         "predicted_loss_db": ("Predicted dB", ".4f"),
         "shaping_loss_db": ("Measured dB", ".4f"),
+        "shaping_loss_ci95_db": ("±", ".4f"),
+        "distortion": ("Distortion", ".5f"),
     }
-    columns |= {"shaping_loss_ci95_db": ("±", ".4f"), "distortion": ("Distortion", ".5f")}
     used = {
         key: column for key, column in columns.items() if any(c.get(key) is not None for c in cells)
     }

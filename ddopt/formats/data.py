@@ -90,6 +90,15 @@ def _value(cell: str, line: int, column: int, decimal: str, real: bool) -> float
     raise InputError(f"line {line}, column {column} {what}")
 
 
+def _plain_numbers(cells: list[str]) -> list[float] | None:
+    """The quick way, for a row that holds only ordinary finite numbers."""
+    try:
+        values = list(map(float, cells))
+    except ValueError:
+        return None
+    return values if math.isfinite(sum(values)) else None
+
+
 def _table(rows: Iterable[Row], shift: int, decimal: str, real: bool) -> Array:
     """The numbers, without any column that holds text from top to bottom."""
     values, width, first, labels = array.array("d"), 0, 0, list[int]()
@@ -101,16 +110,10 @@ def _table(rows: Iterable[Row], shift: int, decimal: str, real: bool) -> Array:
             labels = [i for i in labels if not _is_value(cells[i])] if len(labels) < width else []
         if len(cells) != width:
             raise InputError(f"line {line} has {len(cells)} values, and line {first} has {width}")
-        try:
-            if (
-                labels
-                or decimal != "."
-                or not math.isfinite(sum(parsed := list(map(float, cells))))
-            ):
-                raise ValueError
-        except ValueError:
+        parsed = _plain_numbers(cells) if decimal == "." and not labels else None
+        if parsed is None:
             if mixed := [i + 1 for i in labels if _is_value(cells[i])]:
-                raise InputError(f"line {first}, column {mixed[0]} is not a number") from None
+                raise InputError(f"line {first}, column {mixed[0]} is not a number")
             kept = (pair for pair in enumerate(cells, 1) if pair[0] - 1 not in labels)
             parsed = [_value(cell, line, column, decimal, real) for column, cell in kept]
         values.extend(parsed)

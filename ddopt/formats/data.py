@@ -20,6 +20,7 @@ _NOT_FINITE = re.compile(
     r"[+-]?(nan|inf|infinity|∞|1e[0-9]{3,})|n/?a|#n/a|null|none", re.IGNORECASE
 )
 _INDEX_NAMES = ("", "#", "index", "idx", "i", "row", "no", "no.", "id", "unnamed: 0")
+_SAMPLE = 200_000  # characters from which the dialect is judged
 _TEXT = (".csv", ".tsv", ".txt", ".dat")
 
 
@@ -48,7 +49,8 @@ def _body(text: str) -> tuple[str, str]:
 
 def _dialect(head: str, body: str, decimal: str | None, real: bool) -> tuple[str, str]:
     """The delimiter and the decimal mark."""
-    sample = re.sub(r"^\s*#.*$", "", body[:200_000], flags=re.MULTILINE)
+    start = body if len(body) <= _SAMPLE else body[:_SAMPLE].rsplit("\n", 1)[0]
+    sample = re.sub(r"^\s*#.*$", "", start, flags=re.MULTILINE)
     bare = re.sub(r'"[^"]*"', "0", sample)
     delimiter = next((mark for mark in "\t;|" if mark in bare), None)
     if delimiter is None and ("," not in bare or decimal == ","):
@@ -57,7 +59,7 @@ def _dialect(head: str, body: str, decimal: str | None, real: bool) -> tuple[str
         delimiter = " "
     elif delimiter is None:
         delimiter = ","
-        lines = [line.strip() for line in bare.split("\n")[:-1] or [bare] if line.strip()]
+        lines = [line.strip() for line in bare.split("\n") if line.strip()]
         one_number = all(re.fullmatch(r"[+-]?[0-9]+(,[0-9]+([eE][+-]?[0-9]+)?)?", s) for s in lines)
         if one_number and real and decimal is None:
             heading = head.strip().split("\n")[-1]
@@ -69,7 +71,7 @@ def _dialect(head: str, body: str, decimal: str | None, real: bool) -> tuple[str
                 )
             delimiter = "," if all("," in line for line in lines) else ";"
     if decimal is None:
-        cells = [cell for _, row in rows_of(sample.rsplit("\n", 1)[0], delimiter) for cell in row]
+        cells = [cell for _, row in rows_of(sample, delimiter) for cell in row]
         commas = [cell for cell in cells if cell.rfind(",") > cell.rfind(".")]
         points = [cell for cell in cells if cell.rfind(".") > cell.rfind(",")]
         if commas and not points and all(number(cell, ".") is not None for cell in commas):

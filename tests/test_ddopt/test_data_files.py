@@ -60,6 +60,13 @@ def test_one_comma_to_a_line_is_asked_about(tmp_path):
     assert read(tmp_path, "1,5\n2\n3,25\n") == [1.5, 2, 3.25]
 
 
+@pytest.mark.parametrize("end", ["", "\n"])
+def test_the_last_line_counts_towards_the_decimal_mark(tmp_path, end):
+    assert read(tmp_path, "1;2\n3,5;4" + end) == [[1, 2], [3.5, 4]]
+    with pytest.raises(InputError, match="decimals or thousands"):
+        read(tmp_path, "1;2\n3,500;4" + end)
+
+
 def test_erased_symbols(tmp_path):
     assert read(tmp_path, "*,1\n0,-1\n", real=False) == [[-1, 1], [0, -1]]
 

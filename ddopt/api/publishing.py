@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ddopt.api.measuring import check_run
 from ddopt.api.opening import DesignLike, design_of, open_subject
+from ddopt.formats.format import Format
 from ddopt.formats.registry import format_of
 from ddopt.plots import gallery
 from ddopt.plots.report import write_report
@@ -42,6 +43,20 @@ def _listed(values: object) -> list[Any]:
     return [values]
 
 
+def _table_outputs(
+    given: list[Any], format: str | None, inputs: list[Any]
+) -> list[tuple[Path, Format]]:
+    paths, outputs = list(map(files.as_path, given)), []
+    files.check_outputs(paths, inputs)
+    if format is not None and len(paths) > 1:
+        raise InputError("several outputs take their formats from their extensions; omit --format")
+    for path in paths:
+        if (kind := format_of(path, format)) is None or kind.write_table is None:
+            raise InputError(f"cannot write a table as {path}; use .csv, .tsv, .md or .tex")
+        outputs.append((path, kind))
+    return outputs
+
+
 def table(
     problems: ProblemLike | Iterable[ProblemLike],
     rates: float | Iterable[float] | None = None,
@@ -57,7 +72,7 @@ def table(
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
-    output: files.PathLike | None = None,
+    output: files.PathLike | Iterable[files.PathLike] | None = None,
     format: str | None = None,
     progress: Progress | None = None,
 ) -> pandas.DataFrame:
@@ -66,16 +81,24 @@ def table(
     An infeasible cell is one row, with the reason under `error`. `n` limits the degrees as in
     `design`; with `validate`, it and `iterations`, `blocks` and `seed` set the measurement.
 
-    With `output` (CSV, TSV, Markdown or LaTeX), each cell is saved in the folder `OUTPUT.cells` as
-    it finishes, and the same call resumes from there. The folder goes once the table is written.
+    `output` is a CSV, TSV, Markdown or LaTeX file, or a list of them. Each cell is saved in the
+    folder `OUTPUT.cells` as it finishes, and the same call resumes from there. The folder goes once
+    the table is written. The user's cache keeps the cells for a month, so the same output under
+    another extension computes nothing again.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     paths = [Path(folder, name) for name in ("table.csv", "table.md")]
+    ...     frame = table("erasure:2", 0.4461, 6, jobs=1, output=paths)
+    ...     print(paths[1].read_text().splitlines()[0])
+    | Problem | Binary erasure |
+    >>> frame["degree"].tolist()
+    [2, 3, 5, 6]
     """
     check_run(blocks, seed, jobs, iterations=iterations)
-    named, outputs, store = _listed(problems), [], Checkpoints()
-    if output is not None:
-        files.check_outputs([output], named)
-        if (kind := format_of(output, format)) is None or kind.write_table is None:
-            raise InputError(f"cannot write a table as {output}; use .csv, .tsv, .md or .tex")
-        outputs, store = [(output, kind)], Checkpoints(Path(f"{output}.cells"))
+    named = _listed(problems)
+    outputs = _table_outputs([] if output is None else _listed(output), format, named)
+    store = Checkpoints(Path(f"{outputs[0][0]}.cells") if outputs else None)
     axes: tuple[list[Any], ...] = (
         [problem_or_source(problem) for problem in named],
         [None if rate is None else real_number("a rate", rate) for rate in _listed(rates)],
@@ -122,6 +145,13 @@ def figures(
 
     Without a design: the paper's figures, and those of the catalogue's `mse4-db11`. With
     `measure=False`, it leaves out those that run the quantizer.
+
+    >>> import tempfile
+    >>> from ddopt import load
+    >>> design = load("regular:4,2", problem="erasure:2")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     [path.name for path in figures(folder, design, measure=False)[:3]]
+    ['degrees.pdf', 'degrees.png', 'degrees.csv']
     """
     check_run(None, seed, jobs)
     folder, workers = files.as_path(folder), Workers(jobs, None, progress)
@@ -136,6 +166,14 @@ def figures(
 
 
 def report(design: DesignLike, path: files.PathLike) -> None:
-    """Write a page with the table, the verdict, the curves, the measurements and their commands."""
+    """Write a page with the table, the verdict, the curves, the measurements and their commands.
+
+    >>> import tempfile
+    >>> from ddopt import load
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     report(load("regular:4,2", problem="erasure:2"), page := Path(folder, "design.html"))
+    ...     page.read_text(encoding="utf-8").count("<img")
+    4
+    """
     files.check_outputs([path], [design])
     write_report(design_of(design), path)

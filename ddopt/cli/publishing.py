@@ -32,12 +32,16 @@ def table(
     seed: o.Seed = 0,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
-    output: o.OptionalOutput = None,
+    output: Annotated[
+        list[Path] | None,
+        o.option("-o", "--output", help="A file to write. Repeat it for several formats."),
+    ] = None,
     format: o.Format = None,
     json: o.Json = False,
 ) -> None:
     """A degree table over a grid, as .csv, .md or .tex. If it is stopped, run it again."""
-    files.check_outputs([output], [fit])
+    paths = list(map(str, output or ()))
+    files.check_outputs(paths, [fit])
     with working("Designing") as progress:
         named = problem_or_fit(problem and ",".join(problem) or None, fit)
         frame = ddopt.table(
@@ -60,7 +64,7 @@ def table(
         )
     rows = json_text.loads(frame.to_json(orient="records", double_precision=15))
     if json:
-        return print_json({"path": output and str(output), "rows": rows})
+        return print_json({"path": paths[0] if paths else None, "paths": paths, "rows": rows})
     cells = list(
         {(row["problem"], row["rate"], row["variable_degree"]): row for row in rows}.values()
     )
@@ -94,7 +98,9 @@ def table(
                 f"{cell['problem']}, rate {cell['rate']}, d_b {cell['variable_degree']}: {remark}",
                 stderr=True,
             )
-    return say(f"Wrote {output}." if output else "Give -o FILE for the degrees themselves.")
+    return say(
+        f"Wrote {', '.join(paths)}." if paths else "Give -o FILE for the degrees themselves."
+    )
 
 
 def figures(

@@ -7,19 +7,29 @@ from typing import Any
 
 from ddopt.formats.cells import as_text
 from ddopt.formats.format import Record
+from ddopt.formats.wording import mapping_words
 from ddopt.model.design import Design
 from ddopt.model.views import design_rows
-from ddopt.theory.ensemble import Ensemble, rounded
+from ddopt.theory.ensemble import Ensemble, proportions, rounded
 
 
 def printable_rows(subject: Design | Ensemble, digits: int | None) -> list[dict[str, Any]]:
-    """The rows, with edge fractions that sum to 1 when they are printed to `digits` places."""
+    """The rows. With `digits`, for print: their fractions sum to 1, and the mapping has a name."""
     rows = design_rows(subject)
     if digits is None:
         return rows
     shares = rounded(subject.check_edge_fractions, digits)
+    more: dict[str, Any] = {}
+    ensemble = subject.ensemble if isinstance(subject, Design) else subject
+    if ensemble.variable_degree is None:
+        bits = rounded(ensemble.variable_edge_fractions, digits)
+        more["variable_edge_fractions"] = proportions(bits, digits)
+    if isinstance(subject, Design):
+        more["mapping_words"] = mapping_words(subject)
     return [
-        row | {"edge_fraction": shares[row["degree"]]} for row in rows if row["degree"] in shares
+        row | more | {"edge_fraction": shares[row["degree"]]}
+        for row in rows
+        if row["degree"] in shares
     ]
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
 import json
 import warnings
 from collections.abc import Sequence
@@ -14,10 +16,12 @@ from ddopt.formats.rows import columns_of, printable_rows
 from ddopt.model.design import Design
 from ddopt.optimize.planning import planned_design
 from ddopt.workflows import cluster
+from ddopt.workflows.finished import finished_cells
 from ddopt.workflows.release import release
 from ddopt.workflows.validating import measure_design
 from ddopt.workflows.workers import Workers
 from quantizer.toolkit import (
+    Checkpoints,
     InputError,
     MappingLike,
     Note,
@@ -100,17 +104,25 @@ def _rows(cell: Cell, outcome: Outcome, digits: int | None) -> list[dict[str, An
     return [row | remarks for row in printable_rows(result, digits)]
 
 
-def _outcomes(cells: Sequence[Cell], workers: Workers) -> list[Outcome]:
-    store = workers.store.of("table", release())
-    outcomes = {i: saved for i, cell in enumerate(cells) if (saved := store.get(cell.identity))}
+def _outcomes(cells: Sequence[Cell], workers: Workers, kept: list[Checkpoints]) -> list[Outcome]:
+    stores, outcomes = [workers.store.of("table", release()), *kept], dict[int, Outcome]()
+    for i, cell in enumerate(cells):
+        saved = [store.get(cell.identity) for store in stores]
+        if found := next(filter(None, saved), None):
+            outcomes[i] = found
+            for store in itertools.compress(kept, (not entry for entry in saved[1:])):
+                store.put(cell.identity, found)
     waiting = [i for i in range(len(cells)) if i not in outcomes]
     items = [cells[i] for i in waiting]
+    if not items:
+        workers.report(1)
+        return [outcomes[i] for i in range(len(cells))]
     if workers.scheduler is None:
         finished = cluster.on_cores(worker_count(workers.jobs), _compute, items)
     else:
         finished = cluster.on_dask(workers.scheduler, _compute, items)
     for place, outcome in finished:
-        if not outcome["passing"]:
+        for store in () if outcome["passing"] else stores:
             store.put(items[place].identity, outcome)
         outcomes[waiting[place]] = outcome
         workers.report(len(outcomes) / len(cells))
@@ -120,17 +132,21 @@ def _outcomes(cells: Sequence[Cell], workers: Workers) -> list[Outcome]:
 def tabulate(
     cells: Sequence[Cell], workers: Workers, outputs: Sequence[tuple[files.PathLike, Format]] = ()
 ) -> pandas.DataFrame:
-    """Compute the cells, and write the table. Checkpoints stay if a cell is worth a retry."""
+    """Compute the cells, and write each output. Checkpoints stay if a cell is worth a retry."""
     import pandas
 
-    outcomes = _outcomes(cells, workers)
+    outcomes = _outcomes(cells, workers, finished_cells(path for path, _ in outputs))
 
+    @functools.cache
     def all_rows(digits: int | None) -> list[dict[str, Any]]:
         return [row for pair in zip(cells, outcomes, strict=True) for row in _rows(*pair, digits)]
 
-    for path, kind in outputs:
+    def text(kind: Format) -> str:
         assert kind.write_table is not None
-        files.write_text(path, kind.write_table(all_rows(kind.table_digits)))
+        return kind.write_table(all_rows(kind.table_digits))
+
+    for path, content in [(path, text(kind)) for path, kind in outputs]:
+        files.write_text(path, content)
     if failed := sum(outcome["passing"] for outcome in outcomes):
         note(f"{failed} of the cells lacked memory, and are not infeasible; run the same again")
     else:

@@ -10,6 +10,26 @@ import pytest
 import ddopt
 
 
+@pytest.fixture(autouse=True)
+def cache(tmp_path_factory, monkeypatch):
+    """An empty user's cache, here and in a child process."""
+    folder = tmp_path_factory.mktemp("cache")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(folder))
+    monkeypatch.setattr("platformdirs.user_cache_path", lambda name: folder / name)
+    return folder / "ddopt"
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The bit degree of each cell that is computed."""
+    degrees, compute = [], ddopt.workflows.tabulating._compute
+    monkeypatch.setattr(
+        "ddopt.workflows.tabulating._compute",
+        lambda cell: degrees.append(cell.variable_degree) or compute(cell),
+    )
+    return degrees
+
+
 def test_grid_with_an_infeasible_cell(tmp_path):
     frame = ddopt.table("erasure:2", 0.4461, [4, 6, 7], jobs=1, output=tmp_path / "t.csv")
     assert list(frame.columns[:7]) == [
@@ -85,3 +105,45 @@ def test_a_cell_that_lacked_memory_is_tried_again(tmp_path, monkeypatch):
         {3},
     ]
     assert [path.name for path in tmp_path.iterdir()] == ["t.csv"]
+
+
+def test_several_formats_come_from_one_computation(cli, tmp_path, computed):
+    line = "table --problem erasure:2 --rate 0.5 --db 5 --method ea --jobs 1 -o t.csv"
+    for more, cause in (
+        ("-o t.pdf", "t.pdf"),
+        ("-o t.csv", "share"),
+        ("-o u --format md", "--format"),
+    ):
+        refused = cli(f"{line} {more}")
+        assert (refused.status, cause in refused.err) == (2, True)
+    assert (computed, list(tmp_path.iterdir())) == ([], [])
+    printed = cli(f"{line} -o t.md -o u.tex --json").json
+    assert (printed["path"], printed["paths"], computed) == (
+        "t.csv",
+        ["t.csv", "t.md", "u.tex"],
+        [5],
+    )
+    for path in printed["paths"]:
+        assert ddopt.load(path).threshold == pytest.approx(
+            printed["rows"][0]["threshold"], abs=1e-4
+        )
+
+
+def test_another_extension_reuses_the_cells_unless_they_are_stale(
+    tmp_path, monkeypatch, computed, cache
+):
+    def count(extension, **changes):
+        computed.clear()
+        request = {"rates": 0.5, "variable_degrees": 5, "method": "ea", "jobs": 1} | changes
+        ddopt.table("erasure:2", output=tmp_path / f"t.{extension}", **request)
+        return len(computed)
+
+    assert [count("csv"), count("tex"), count("md", rates=0.55)] == [1, 0, 1]
+    assert ddopt.load(tmp_path / "t.tex").rate == pytest.approx(0.5, abs=1e-4)
+    for piece in (cache / "tables").iterdir():
+        piece.write_text(piece.read_text().replace("erasure:2", "hamming:2"))
+    assert [count("md"), count("md")] == [1, 0]
+    monkeypatch.setattr("ddopt.workflows.finished.release", lambda: "another")
+    assert count("md") == 1
+    monkeypatch.setattr("importlib.metadata.version", lambda _: "another")
+    assert count("md") == 1

@@ -4,6 +4,7 @@ The names in `__all__` are the public API; modules are private.
 """
 
 from ddopt import ldpc
+from ddopt.api.comparing import compare
 from ddopt.api.compressing import compress, decompress
 from ddopt.api.designing import analyze, bound, design, fit, forecast
 from ddopt.api.exporting import export
@@ -59,6 +60,7 @@ __all__ = [
     "bound",
     "build",
     "catalog",
+    "compare",
     "compress",
     "decompress",
     "describe",

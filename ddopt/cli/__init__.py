@@ -8,7 +8,16 @@ from typing import Annotated, Any
 import typer
 
 import ddopt
-from ddopt.cli import building, coding, compressing, designing, exporting, ldpc, publishing
+from ddopt.cli import (
+    building,
+    coding,
+    comparing,
+    compressing,
+    designing,
+    exporting,
+    ldpc,
+    publishing,
+)
 from ddopt.cli.printing import allow_narrow_consoles, say
 from quantizer.toolkit import InputError, Note
 
@@ -25,7 +34,7 @@ _PANELS: dict[str, list[Any]] = {
     ],
     "Compress": [compressing.compress, compressing.decompress],
     "Codes and data": [building.build, exporting.export, coding.quantize, coding.reconstruct],
-    "Publish": [publishing.table, publishing.figures, publishing.report],
+    "Publish": [publishing.table, publishing.figures, comparing.compare, publishing.report],
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:

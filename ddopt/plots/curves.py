@@ -7,19 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ddopt.formats.wording import problem_words
 from ddopt.model.analysis import Analysis
 from ddopt.model.design import Design
-from ddopt.plots.style import (
-    EXTRINSIC,
-    GREYS,
-    PRIOR,
-    axes,
-    draw,
-    inset,
-    legend,
-    plain_log_ticks,
-    thinned,
-)
+from ddopt.plots.layers import UNNAMED, Layer, Name
+from ddopt.plots.style import EXTRINSIC, PRIOR, axes, canvas, plain_log_ticks, thinned, widen
 from ddopt.theory.channel import Channel
 from ddopt.theory.curve import Curve
 from ddopt.theory.methods import evolution_for
@@ -41,11 +33,15 @@ def curve_of(design: Design, information: float | None, method: str = "de") -> C
     return curve
 
 
-def _ebp_axes(ax: Axes | None, *curves: Curve) -> Axes:
-    ax = axes(ax, PRIOR, EXTRINSIC)
+def _upright_at_zero(ax: Axes) -> None:
+    if not canvas(ax).limits:
+        ax.axvline(0, color="0.6", linewidth=0.6, zorder=1)
+
+
+def _ebp_axes(ax: Axes | None, *curves: Curve, xlim: tuple[float, float] | None = None) -> Axes:
+    _upright_at_zero(ax := axes(ax, PRIOR, EXTRINSIC))
     lowest = max(min(float(curve.prior.min()) for curve in curves), -1)
-    ax.set(xlim=(min(lowest, 0) - 0.04, 1.02), ylim=(-0.02, 1.02))
-    ax.axvline(0, color="0.6", linewidth=0.6, zorder=1)
+    widen(ax, xlim=xlim or (min(lowest, 0) - 0.04, 1.02), ylim=(-0.02, 1.02))
     return ax
 
 
@@ -54,52 +50,62 @@ def _hugs(curve: Curve) -> bool:
     return float(np.abs(curve.prior[curve.extrinsic < 0.9 * curve.extrinsic[-1]]).max()) < 0.08
 
 
-def _zoom(ax: Axes, curve: Curve) -> Axes:
+def _zoom(ax: Axes, curve: Curve) -> Axes | None:
     """An inset on where `curve` rises, placed to the right of it."""
     low, high = ax.get_xlim()
     left = (0.1 - low) / (high - low) + 0.12
-    small = inset(ax, (left, 0.36, 0.93 - left, 0.46))
-    rising = curve.prior[curve.extrinsic < 0.97 * curve.extrinsic[-1]]
-    span = max(float(np.ptp(rising)), 1e-3)
-    small.set(xlim=(rising.min() - 0.3 * span, rising.max() + 1.5 * span), ylim=(0, 1.02))
-    small.locator_params("x", nbins=3)
-    small.axvline(0, color="0.6", linewidth=0.6, zorder=1)
+    if small := canvas(ax).inset("zoom", (left, 0.36, 0.93 - left, 0.46)):
+        _upright_at_zero(small)
+        rising = curve.prior[curve.extrinsic < 0.97 * curve.extrinsic[-1]]
+        span = max(float(np.ptp(rising)), 1e-3)
+        widen(small, xlim=(rising.min() - 0.3 * span, rising.max() + 1.5 * span), ylim=(0, 1.02))
+        small.locator_params("x", nbins=3)
     return small
 
 
-def plot_random_coding_loss(problem: Problem, ax: Axes | None = None) -> Axes:
+def check_has_loss(problem: Problem) -> Problem:
     if problem.shaping_loss_db(1, 1) is None:
         raise InputError(f"{problem} has no shaping loss; use an MSE or lattice problem")
-    best, ax = Channel.best(problem), axes(ax, "$R$ (bits per symbol)", "Random-coding loss (dB)")
+    return problem
+
+
+def plot_random_coding_loss(problem: Problem, ax: Axes | None = None, name: Name = UNNAMED) -> Axes:
+    best = Channel.best(check_has_loss(problem))
+    name = Name(problem_words(problem.name)) if name is UNNAMED else name
+    layer = Layer(ax := axes(ax, "$R$ (bits per symbol)", "Random-coding loss (dB)"), name)
     rates = np.linspace(0.01, 0.99, 99) * problem.information_limit
     losses = [max(Channel.at_information(problem, rate).loss_db or 0, 1e-12) for rate in rates]
-    draw(ax, 0, "random-coding loss", rates, losses, label=problem.name.replace("$", r"\$"))
+    layer.draw(len(layer.canvas.layers) - 1, "random-coding loss", rates, losses, "")
     least = max(best.loss_db or 0, 1e-12)
     label = f"{least:.4f} dB at $R$ = {best.information:.3f}"
-    draw(ax, 2, "minimum", [best.information], [least], points=True, linestyle="", label=label)
-    ax.set(
-        yscale="log",
-        xlim=(0, problem.information_limit),
-        ylim=(least / 1.5, max(losses) * (max(losses) / least) ** 0.15),
-    )
+    layer.draw(2, "minimum", [best.information], [least], label, points=True, linestyle="")
+    ax.set_yscale("log")
+    top = max(losses) * (max(losses) / least) ** 0.15
+    widen(ax, xlim=(0, problem.information_limit), ylim=(least / 1.5, top))
     plain_log_ticks(ax.yaxis)
-    legend(ax, "upper center")
+    layer.finish("upper center")
     return ax
 
 
 def plot_ebp(
     design: Design,
     ax: Axes | None = None,
+    name: Name = UNNAMED,
     *,
     mutual_information: float | None = None,
+    approximated: bool = True,
 ) -> Axes:
-    curves = {name: curve_of(design, mutual_information, name) for name in ("DE", "EA")}
-    ax = _ebp_axes(ax, *curves.values())
-    for index, (name, curve) in enumerate(curves.items()):
-        draw(ax, index, name, *thinned(curve.prior, curve.extrinsic), label=name)
-        if _hugs(curve) and not ax.child_axes:
-            draw(_zoom(ax, curve), index, None, *thinned(curve.prior, curve.extrinsic))
-    legend(ax, "lower right", ncols=2)
+    """Unless `approximated`, the curve under DE stands alone for the design."""
+    methods = {"DE": "de", "EA": "ea"} if approximated else {"": "de"}
+    curves = {key: curve_of(design, mutual_information, method) for key, method in methods.items()}
+    layer = Layer(ax := _ebp_axes(ax, *curves.values()), name, single=not approximated)
+    zoomed = next(filter(_hugs, curves.values()), None)
+    for index, (key, curve) in enumerate(curves.items()):
+        x, y = thinned(curve.prior, curve.extrinsic)
+        layer.draw(index, key, x, y, key)
+        if curve is zoomed and (small := _zoom(ax, curve)):
+            layer.draw(index, None, x, y, on=small)
+    layer.finish("lower right", ncols=2)
     return ax
 
 
@@ -107,39 +113,44 @@ def plot_ebp_family(
     design: Design,
     mutual_informations: Iterable[float],
     ax: Axes | None = None,
+    name: Name = UNNAMED,
 ) -> Axes:
     curves = {value: curve_of(design, value) for value in mutual_informations}
-    ax = _ebp_axes(ax, *curves.values())
+    layer = Layer(ax := _ebp_axes(ax, *curves.values()), name)
     for index, (value, curve) in enumerate(curves.items()):
-        label = rf"$I_\mathrm{{u}}$ = {value:.4g}"
-        draw(ax, index, f"I_u={value:.4g}", *thinned(curve.prior, curve.extrinsic), label=label)
-    legend(ax, "lower right")
+        x, y = thinned(curve.prior, curve.extrinsic)
+        layer.draw(index, f"I_u={value:.4g}", x, y, rf"$I_\mathrm{{u}}$ = {value:.4g}")
+    layer.finish("lower right")
     return ax
 
 
 def plot_ebp_area(
     design: Design,
     ax: Axes | None = None,
+    name: Name = UNNAMED,
     *,
     mutual_information: float | None = None,
 ) -> Axes:
     curve = curve_of(design, mutual_information)
-    ax, foot = _ebp_axes(ax, curve), float(curve.extrinsic[0])
+    layer, foot = Layer(ax := _ebp_axes(ax, curve), name, single=True), float(curve.extrinsic[0])
     prior, extrinsic = thinned(curve.prior, curve.extrinsic)
-    draw(ax, 0, "EBP", prior, extrinsic, linewidth=1.8, label="EBP")
+    layer.draw(0, "EBP", prior, extrinsic, "EBP", linewidth=1.8)
     area = curve.area_under(curve.prior) - foot
     rest = rf"$\int (1-I_\mathrm{{b}})\,dI_\mathrm{{b,ext}}$ = {area:.4f}"
-    ax.fill_betweenx(extrinsic, prior, 1, color=GREYS[0], linewidth=0, label=rest)
+    layer.enter(ax.fill_betweenx(extrinsic, prior, 1, **layer.shade(0)), rest)
     if foot:
         label = rf"{EXTRINSIC} at $x$ = 0: {foot:.4f}"
-        ax.fill_between([0, 1], 0, foot, color=GREYS[1], linewidth=0, label=label)
-    legend(ax, "center right")
+        layer.enter(ax.fill_between([0, 1], 0, foot, **layer.shade(1)), label)
+    layer.finish("upper left")
     return ax
 
 
-def plot_bp_and_map(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    curve = analysis._curve
-    ax = _ebp_axes(ax, curve)
+def plot_bp_and_map(analysis: Analysis, ax: Axes | None = None, name: Name = UNNAMED) -> Axes:
+    curve, stepped, xlim = analysis._curve, analysis.a_step.any(), None
+    folded = curve.lower_bp()[curve.load > 1]
+    if not stepped and not _hugs(curve) and curve.prior.min() >= 0 and folded.size:
+        xlim = -0.01, min(3.2 * folded.max(), 1.02)  # the fold is what there is to see
+    layer = Layer(ax := _ebp_axes(ax, curve, xlim=xlim), name)
     branches = {
         "EBP": curve.prior,
         "Lower BP": curve.lower_bp(),
@@ -147,46 +158,40 @@ def plot_bp_and_map(analysis: Analysis, ax: Axes | None = None) -> Axes:
         "Upper BP": curve.upper_bp(),
     }
     small = _zoom(ax, curve) if _hugs(curve) else None
-    for index, (name, prior) in enumerate(branches.items()):
-        draw(ax, index, name, *thinned(prior, curve.extrinsic), label=name)
+    for index, (key, prior) in enumerate(branches.items()):
+        x, y = thinned(prior, curve.extrinsic)
+        layer.draw(index, key, x, y, key)
         if small:
-            draw(small, index, None, *thinned(prior, curve.extrinsic))
+            layer.draw(index, None, x, y, on=small)
     cut = branches["MAP (conjectured)"]
     for index, sign in enumerate((1, -1), 1):
         excess = np.maximum(sign * (curve.prior - cut), 0) * (cut > 0)
         if (area := np.trapezoid(excess, curve.extrinsic)) > 1e-5:
             y, left, right = thinned(curve.extrinsic, cut, cut + sign * excess)
-            label = f"$A_{index}$ = {area:.4f}"
-            (small or ax).fill_betweenx(
-                y, left, right, color=GREYS[2 - index], linewidth=0, label=label
-            )
-    if analysis.a_step.any():
+            shaded = (small or ax).fill_betweenx(y, left, right, **layer.shade(2 - index))
+            layer.enter(shaded, f"$A_{index}$ = {area:.4f}")
+    if stepped:
         label = r"$\bar{I}_\mathrm{a,ext}$ against $I_\mathrm{a}$"
-        draw(ax, 4, "a-step", analysis.shares, analysis.a_step, label=label)
-    elif not small and curve.prior.min() >= 0 and (top := curve.lower_bp()[curve.load > 1]).size:
-        ax.set_xlim(-0.01, min(3.2 * top.max(), 1.02))  # the fold is what there is to see
-    legend(
-        ax,
-        "center right" if analysis.a_step.any() and not small else "lower right",
-        ncols=2 if small else 1,
-    )
+        layer.draw(4, "a-step", analysis.shares, analysis.a_step, label)
+    layer.finish("center right" if stepped and not small else "lower right", ncols=1 + bool(small))
     return ax
 
 
 def plot_exit(
     design: Design,
     ax: Axes | None = None,
+    name: Name = UNNAMED,
     *,
     mutual_information: float | None = None,
 ) -> Axes:
     curve = curve_of(design, mutual_information)
-    ax = axes(ax, r"$I_\mathrm{bc}$", r"$I_\mathrm{cb}$")
+    layer = Layer(ax := axes(ax, r"$I_\mathrm{bc}$", r"$I_\mathrm{cb}$"), name)
     x, check, outgoing = thinned(curve.x, curve.check, curve.outgoing)
-    draw(ax, 0, "checks", x, check, label="Checks")
-    draw(ax, 1, "bits", outgoing, check, label=rf"Bits, {PRIOR} = 0")
-    ax.set(xlim=(0, 1.01), ylim=(0, 1.25 * check.max()))
-    small = inset(ax, (0.2, 0.56, 0.42, 0.36))
-    draw(small, 2, "gap x 1000", x, 1000 * (x - outgoing), linestyle="-")
-    small.set_ylabel(r"Gap $\times 10^3$", fontsize="x-small", labelpad=1)
-    legend(ax, "upper right", bbox_to_anchor=(0.97, 1))
+    layer.draw(0, "checks", x, check, "Checks")
+    layer.draw(1, "bits", outgoing, check, rf"Bits, {PRIOR} = 0")
+    widen(ax, xlim=(0, 1.01), ylim=(0, 1.25 * check.max()))
+    if small := layer.canvas.inset("gap", (0.2, 0.56, 0.42, 0.36)):
+        layer.draw(2, "gap x 1000", x, 1000 * (x - outgoing), on=small, linestyle="-")
+        small.set_ylabel(r"Gap $\times 10^3$", fontsize="x-small", labelpad=1)
+    layer.finish("upper right")
     return ax

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ddopt.model.design import Design
-from ddopt.plots import curves, designs
+from ddopt.plots import curves, designs, losses
+from ddopt.plots.layers import UNNAMED
 from ddopt.plots.style import save
 from ddopt.theory.channel import Channel
 from ddopt.theory.ensemble import Ensemble
@@ -17,6 +18,7 @@ from ddopt.workflows.workers import Workers
 from quantizer.toolkit import InputError, files, from_definition
 
 Plots = dict[str, Callable[..., Any]]
+KINDS = ("pdf", "png", "csv")
 
 
 def paper_plots() -> Plots:
@@ -50,14 +52,16 @@ def measured_plots(design: Design, n: int, iterations: int, seed: int, jobs: int
 
     def against(name: str, points: list[tuple[int, int]], ax: Any) -> Any:
         measured = [measure(*point) for point in points]
-        return designs.plot_measurements(measured, ax, against=name, design=design)
+        return losses.plot_measurements([(measured, design, UNNAMED)], ax, against=name)
 
     budgets = [(n, max(round(iterations * share), 1)) for share in (0.1, 0.3, 1, 3)]
     lengths = [
         (round(n * share), iterations) for share in (0.03, 0.1, 0.3, 1, 3) if n * share >= 1000
     ]
     plots: Plots = {
-        "run": partial(designs.plot_run, design, n=n, iterations=iterations, seed=seed),
+        "run": lambda ax: designs.plot_run(
+            design, designs.trace_of(design, n, iterations, seed), ax
+        ),
         "loss_by_iterations": partial(against, "iterations", budgets),
         "loss_by_length": partial(against, "n", lengths),
     }
@@ -76,21 +80,25 @@ def measured_plots(design: Design, n: int, iterations: int, seed: int, jobs: int
             )
             for other in range(max(degree - 3, least), max(degree, least) + 3)
         ]
-        grid = cache(lambda: tabulate(cells, Workers(jobs)))
-        plots["threshold_by_degree"] = lambda ax: designs.plot_thresholds(grid(), ax)
-        plots["loss_by_degree"] = lambda ax: designs.plot_losses(grid(), ax)
+        grid = cache(lambda: [(tabulate(cells, Workers(jobs)), UNNAMED)])
+        plots["threshold_by_degree"] = lambda ax: losses.plot_thresholds(grid(), ax)
+        plots["loss_by_degree"] = lambda ax: losses.plot_losses(grid(), ax)
     return plots
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
 
 
 def write_figures(
     plots: Plots, folder: Path, inputs: Iterable[object], workers: Workers
 ) -> list[Path]:
     """Write each plot in every kind, once all the paths are seen to be free to write."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
-    paths = {name: [folder / f"{name}.{kind}" for kind in ("pdf", "png", "csv")] for name in plots}
+    make_folder(folder)
+    paths = {name: [folder / f"{name}.{kind}" for kind in KINDS] for name in plots}
     written = [path for kinds in paths.values() for path in kinds]
     files.check_outputs(written, inputs)
     for done, (name, plot) in enumerate(plots.items(), 1):

@@ -10,34 +10,30 @@ import numpy as np
 from ddopt.model.ldpc.analysis import Analysis
 from ddopt.model.ldpc.simulation import Simulation
 from ddopt.plots import style
-from quantizer.toolkit import instance
+from ddopt.plots.layers import UNNAMED, Layer, Name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def _upright(ax: Axes, index: int, name: str, x: float, label: str) -> None:
-    ends = ax.get_ylim()
-    style.draw(ax, index, name, [x, x], ends, label=label, linewidth=0.9)
-    ax.set_ylim(ends)
+def _upright(layer: Layer, index: int, x: float, label: str) -> None:
+    layer.draw(index, label.lower(), [x, x], layer.ax.get_ylim(), label, linewidth=0.9)
 
 
-def plot_exit(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """The EXIT chart just below the threshold, from the densities that DE really passes through."""
-    variables, checks = instance("the analysis", analysis, Analysis).exit_chart.T
+def plot_exit(analysis: Analysis, ax: Axes | None = None, name: Name = UNNAMED) -> Axes:
+    variables, checks = analysis.exit_chart.T
     ax = style.axes(ax, "Information from checks", "Information from variable nodes")
-    noise = f"${_symbol(analysis)}$ = {analysis.exit_noise:.4g}"
-    label = f"Variable nodes, {noise}"
-    style.draw(ax, 0, "variable nodes", np.append(0, checks[:-1]), variables, label=label)
-    style.draw(ax, 1, "checks", checks, variables, label="Checks")
-    ax.set(xlim=(0, 1), ylim=(max(variables[0] - 0.3 * (1 - variables[0]), 0), 1))
-    style.legend(ax, "lower right")
-    if len(checks) > 2:
-        tunnel = style.inset(ax, (0.62, 0.3, 0.35, 0.27))
-        style.draw(tunnel, 2, "gain", checks[:-1], np.diff(variables))
+    layer, noise = Layer(ax, name), f"${_symbol(analysis)}$ = {analysis.exit_noise:.4g}"
+    before = np.append(0, checks[:-1])
+    layer.draw(0, "variable nodes", before, variables, f"Variable nodes, {noise}")
+    layer.draw(1, "checks", checks, variables, "Checks")
+    style.widen(ax, xlim=(0, 1), ylim=(max(variables[0] - 0.3 * (1 - variables[0]), 0), 1))
+    if len(checks) > 2 and (tunnel := layer.canvas.inset("tunnel", (0.62, 0.3, 0.35, 0.27))):
+        layer.draw(2, "gain", checks[:-1], np.diff(variables), on=tunnel)
         tunnel.set_yscale("log")
         tunnel.minorticks_off()
         tunnel.set_title("Gain in an iteration", fontsize="x-small", pad=2)
+    layer.finish("lower right")
     return ax
 
 
@@ -46,15 +42,15 @@ def _symbol(analysis: Analysis | Simulation) -> str:
     return {"σ": r"\sigma", "ε": r"\varepsilon"}.get(symbol, symbol)
 
 
-def plot_ebp(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Every fixed point of DE, with the threshold and capacity, as entropies of the channel."""
-    channel, extrinsic = instance("the analysis", analysis, Analysis).ebp_curve.T
+def plot_ebp(analysis: Analysis, ax: Axes | None = None, name: Name = UNNAMED) -> Axes:
+    channel, extrinsic = analysis.ebp_curve.T
     ax = style.axes(ax, "Entropy of the channel (bits)", "Extrinsic entropy (bits)")
-    style.draw(ax, 0, "ebp", channel, extrinsic, label="EBP curve")
-    ax.set(xlim=(0, 1), ylim=(0, 1))
-    _upright(ax, 1, "threshold", analysis.family.entropy(analysis.threshold), "Threshold")
-    _upright(ax, 2, "capacity", 1 - analysis.rate, "Capacity")
-    style.legend(ax, "upper left" if analysis.rate < 0.6 else "center right")
+    layer = Layer(ax, name)
+    layer.draw(0, "ebp", channel, extrinsic, "EBP curve")
+    style.widen(ax, xlim=(0, 1), ylim=(0, 1))
+    _upright(layer, 1, analysis.family.entropy(analysis.threshold), "Threshold")
+    _upright(layer, 2, 1 - analysis.rate, "Capacity")
+    layer.finish("upper left" if analysis.rate < 0.6 else "center right")
     return ax
 
 
@@ -69,20 +65,22 @@ def plot_curves(analysis: Analysis, ax: Axes) -> Axes:
     return plot_ebp(analysis, right)
 
 
-def plot_waterfall(simulation: Simulation, ax: Axes | None = None) -> Axes:
-    """Frame and bit error rates with their 95% intervals, the threshold and capacity.
+def noise_label(simulation: Simulation) -> str:
+    """Of a waterfall's horizontal axis."""
+    if simulation.points[0].ebn0_db is not None:
+        return "$E_b/N_0$ (dB)"
+    return f"{simulation.design.family.meaning.capitalize()} ${_symbol(simulation)}$"
 
-    A point without errors shows as an arrowhead at the upper end of its frame error rate.
-    """
-    family = instance("the simulation", simulation, Simulation).design.family
+
+def plot_waterfall(simulation: Simulation, ax: Axes | None = None, name: Name = UNNAMED) -> Axes:
+    family = simulation.design.family
 
     def place(noise: float) -> float:
         decibels = family.ebn0_db(noise, simulation.code.rate)
         return noise if decibels is None else decibels
 
     points = sorted(simulation.points, key=lambda point: point.noise)
-    name = f"{family.meaning.capitalize()} ${_symbol(simulation)}$"
-    ax = style.axes(ax, name if points[0].ebn0_db is None else "$E_b/N_0$ (dB)", "Error rate")
+    layer = Layer(ax := style.axes(ax, noise_label(simulation), "Error rate", exclusive=True), name)
     ax.set_yscale("log")
     seen = [point.to_dict() for point in points if point.frame_errors]
     for index, (key, label) in enumerate((("fer", "Frames"), ("ber", "Bits")) if seen else ()):
@@ -90,16 +88,19 @@ def plot_waterfall(simulation: Simulation, ax: Axes | None = None) -> Axes:
             np.array([row[key + end] for row in seen]) for end in ("", "_low", "_high")
         )
         x, sides = [place(row["noise"]) for row in seen], np.maximum([rates - low, high - rates], 0)
-        style.draw(ax, index, key, x, rates, points=True, yerr=sides, label=label, linestyle="-")
+        look: dict = {"mfc": "white"} if layer.named and index else {}
+        layer.draw(index, key, x, rates, label, points=True, yerr=sides, linestyle="-", **look)
     if clean := [(place(p.noise), p.fer_high) for p in points if not p.frame_errors]:
         marks: dict = {"linestyle": "none", "marker": "v", "markersize": 4, "mfc": "white"}
-        style.draw(
-            ax, 0, "fer at most", *zip(*clean, strict=True), label="No error: at most", **marks
-        )
-    ax.set_ylim(min(ax.get_ylim()[0], 0.05), 1.5)
+        layer.draw(0, "fer at most", *np.transpose(clean), label="No error: at most", **marks)
+    least = [row["ber_low"] or row["ber"] for row in seen] + [high for _, high in clean]
+    style.widen(ax, ylim=(min(0.7 * min(least), 0.05), 1.5))
     ends = {"Threshold": simulation.threshold, "Capacity": simulation.capacity_threshold}
     for index, (label, noise) in enumerate(ends.items(), 2):
         if noise and math.isfinite(noise):
-            _upright(ax, index, label.lower(), place(noise), label)
-    style.legend(ax, "best")
+            _upright(layer, index, place(noise), label)
+    for line in ax.lines:
+        if (line.get_gid() or "").endswith(("threshold", "capacity")):
+            line.set_ydata(ax.get_ylim())
+    layer.finish("lower left")
     return ax

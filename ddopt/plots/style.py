@@ -15,10 +15,12 @@ from quantizer.toolkit import Array, InputError, files, instance
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from ddopt.plots.canvas import Canvas
+
 SIZE = (3.5, 2.8)
 PRIOR, EXTRINSIC = r"$I_\mathrm{b}$", r"$I_\mathrm{b,ext}$"
 GREYS = ("0.85", "0.65")
-_COLOURS = (
+COLOURS = (
     "#000000",
     "#0072B2",
     "#D55E00",
@@ -46,8 +48,14 @@ _SETTINGS: dict[Any, Any] = {
 _METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
-def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
-    """The caller's Axes, or a new one, labelled."""
+def canvas(ax: Axes) -> Canvas:
+    from ddopt.plots.canvas import Canvas
+
+    return Canvas.of(ax)
+
+
+def given_axes(ax: Axes | None) -> Axes:
+    """The caller's Axes, or a new one."""
     from matplotlib.axes import Axes
 
     instance("ax", ax, Axes | None)
@@ -55,27 +63,54 @@ def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(figsize=(5, 3.8), layout="constrained")[1]
-    ax.set(xlabel=xlabel, ylabel=ylabel)
-    ax.grid(color="0.9", linewidth=0.5)
-    ax.set_axisbelow(True)
+        canvas(ax).grows = True
     return ax
+
+
+def axes(ax: Axes | None, xlabel: str, ylabel: str, *, exclusive: bool = False) -> Axes:
+    """The caller's Axes, or a new one, labelled.
+
+    With `exclusive`, the labels depend on the data, so those of an earlier plot must agree.
+    """
+    shared = canvas(ax := given_axes(ax))
+    if shared.labels != (xlabel, ylabel):
+        if exclusive and shared.labels:
+            raise InputError(
+                f"the Axes shows {shared.labels[1]!r} against {shared.labels[0]!r}, so it cannot "
+                f"show {ylabel!r} against {xlabel!r}; use another Axes"
+            )
+        shared.labels = xlabel, ylabel
+        ax.set(xlabel=xlabel, ylabel=ylabel)
+        ax.grid(color="0.9", linewidth=0.5)
+        ax.set_axisbelow(True)
+    return ax
+
+
+def widen(ax: Axes, **limits: tuple[float, float]) -> None:
+    """Set `xlim` and `ylim`, wide enough for the earlier plots on the Axes too."""
+    known = canvas(ax).limits
+    for key, ends in limits.items():
+        low, high = known.get(key, ends)
+        known[key] = min(low, ends[0]), max(high, ends[1])
+        ax.set(**{key: known[key]})
 
 
 def draw(
     ax: Axes, index: int, name: str | None, x: Any, y: Any, *, points: bool = False, **more: Any
-) -> None:
+) -> Any:
     """A series in the `index`-th style. Under `name`, it goes into the figure's CSV."""
     style: dict[str, Any] = {
-        "color": _COLOURS[index % 7],
+        "color": COLOURS[index % 7],
         "linestyle": _DASHES[index % 6],
         "linewidth": 1.2,
     }
     if points:
         style |= {"marker": _MARKERS[index % 6], "markersize": 3.5}
     if "yerr" in more:
-        ax.errorbar(x, y, capsize=2, elinewidth=0.8, **(style | more)).lines[0].set_gid(name)
-    else:
-        ax.plot(x, y, gid=name, **(style | more))
+        bars = ax.errorbar(x, y, capsize=2, elinewidth=0.8, **(style | more))
+        bars.lines[0].set_gid(name)
+        return bars
+    return ax.plot(x, y, gid=name, **(style | more))[0]
 
 
 def thinned(*columns: Array) -> list[Array]:
@@ -84,25 +119,20 @@ def thinned(*columns: Array) -> list[Array]:
     return [column[keep] for column in columns]
 
 
-def legend(ax: Axes, place: Any, **more: Any) -> None:
-    ax.legend(loc=place, fontsize="small", framealpha=1, edgecolor="0.8", handlelength=2.6, **more)
+def legend(ax: Axes, place: str, **more: Any) -> None:
+    """One legend for all that is on the Axes: at `place`, unless it would cover data there."""
+    canvas(ax).finish(place, **more)
 
 
 def plain_log_ticks(axis: Any) -> None:
     from matplotlib import ticker
 
     low, high = axis.get_view_interval()
-    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
+    crowded = high >= (30 if axis.axis_name == "x" and high > 2000 else 500) * low
+    steps = ticker.LogLocator(subs=(1,) if crowded else (1, 2, 5))
+    axis.set_major_locator(steps if high > 3 * low else ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_minor_formatter(ticker.NullFormatter())
-
-
-def inset(ax: Axes, bounds: tuple[float, float, float, float]) -> Axes:
-    small = ax.inset_axes(bounds)
-    small.tick_params(labelsize="x-small", length=2, pad=1.5)
-    small.locator_params(nbins=4)
-    small.patch.set_alpha(1)
-    return small
 
 
 def series_csv(ax: Axes) -> str:
@@ -114,7 +144,7 @@ def series_csv(ax: Axes) -> str:
             row = {"series": line.get_gid(), "x": float(f"{x:.8g}"), "y": float(f"{y:.8g}")}
             if line in bars and len(bars[line][i]):
                 row["y_ci95"] = float(f"{bars[line][i][1, 1] - y:.8g}")
-            rows.append(row)
+            rows.append(row | canvas(ax).fields.get(line, {}))
     return to_csv(rows)
 
 
@@ -128,7 +158,8 @@ def render(plot: Callable[..., Axes], *kinds: str) -> dict[str, bytes]:
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_SETTINGS)
         figure = Figure(figsize=SIZE, layout="constrained")
-        ax = plot(ax=figure.subplots())
+        canvas(ax := figure.subplots()).grows = True
+        ax = plot(ax=ax)
         for kind in kinds:
             data = io.BytesIO(series_csv(ax).encode() if kind == "csv" else b"")
             if kind != "csv":

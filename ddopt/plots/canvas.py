@@ -1,0 +1,189 @@
+"""What the plots on one Axes share: one legend and one inset, each kept off the data."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.legend import Legend
+from matplotlib.transforms import Bbox, ScaledTranslation
+
+from ddopt.plots.covering import covers
+
+Bounds = tuple[float, float, float, float]
+
+_PLACES = (
+    "upper right",
+    "upper left",
+    "lower right",
+    "lower left",
+    "center right",
+    "center left",
+    "upper center",
+    "lower center",
+    "center",
+)
+_LOOK: dict[str, Any] = {
+    "fontsize": "small",
+    "title_fontsize": "small",
+    "framealpha": 1,
+    "edgecolor": "0.8",
+    "handlelength": 2.6,
+    "columnspacing": 1.2,
+}
+_MARGIN = 2  # points around a legend, which leave room for a layout to settle
+_MOST_COLUMNS = 4
+
+
+@dataclass(frozen=True)
+class _Within:
+    """Places an inset at a share of its Axes."""
+
+    ax: Axes
+    bounds: Bounds
+
+    def __call__(self, *_: object) -> Bbox:
+        to_figure = self.ax.transAxes - self.ax.figure.transSubfigure
+        return Bbox.from_bounds(*self.bounds).transformed(to_figure)
+
+
+class Canvas(Artist):
+    """An artist that draws nothing, so it goes when its Axes is cleared.
+
+    It is asked before the legend in every layout and drawing. It then moves a legend that has come
+    to lie on data, as after a change of size or limits.
+
+    Attributes:
+        labels: Of the two axes, as the last plot set them.
+        layers: One for each design that has been drawn.
+        handles: Their artists in the legend, in order.
+        limits: The widest that any plot has asked for, under "xlim" and "ylim".
+        fields: More columns for a line's rows in the figure's CSV.
+        grows: Whether the figure is ours, to make taller for a legend below the Axes.
+    """
+
+    def __init__(self, ax: Axes) -> None:
+        super().__init__()
+        self.ax, self.grows = ax, False
+        self.labels: tuple[str, str] | None = None
+        self.layers: list[Any] = []
+        self.handles: list[Any] = []
+        self.limits: dict[str, tuple[float, float]] = {}
+        self.fields: dict[Artist, dict[str, Any]] = {}
+        self._inset: tuple[str, Axes, Bounds] | None = None
+        self._legend: Legend | None = None
+        self._below, self._room = False, 0.0
+        ax.add_artist(self).set_clip_on(False)
+
+    @classmethod
+    def of(cls, ax: Axes) -> Canvas:
+        return next((artist for artist in ax.artists if isinstance(artist, cls)), None) or cls(ax)
+
+    def draw(self, renderer: Any) -> None:
+        self._keep_clear(0)
+
+    def get_tightbbox(self, renderer: Any = None) -> None:
+        self._keep_clear(_MARGIN)
+
+    def inset(self, kind: str, bounds: Bounds) -> Axes | None:
+        """The Axes' one inset; None if it already shows something of another `kind`."""
+        if self._inset is None or self._inset[1] not in self.ax.child_axes:
+            small = self.ax.inset_axes(bounds)
+            small.tick_params(labelsize="x-small", length=2, pad=1.5)
+            small.locator_params(nbins=4)
+            small.patch.set_alpha(1)
+            self._inset = kind, small, bounds
+        return self._inset[1] if self._inset[0] == kind else None
+
+    def _place_inset(self) -> None:
+        """Where it was asked for, or else as near as it covers no data; hidden if nowhere."""
+        if self._inset is None:
+            return
+        _, small, (left, bottom, width, height) = self._inset
+        small.set_visible(True)
+        covered, whole = covers(self.ax, small), small.get_tightbbox()
+        assert whole is not None
+        around = whole.get_points() - small.bbox.get_points()
+        spots = sorted(
+            itertools.product(np.linspace(0.1, 0.7, 13), repeat=2),
+            key=lambda spot: np.hypot(spot[0] - left, spot[1] - bottom),
+        )
+        for scale, (x, y) in itertools.product((1, 0.8, 0.6), [(left, bottom), *spots]):
+            bounds = x, y, scale * width, scale * height
+            box = Bbox(self.ax.transAxes.transform(Bbox.from_bounds(*bounds).get_points()) + around)
+            if self._holds(box) and not covered(box):
+                return small.set_axes_locator(_Within(self.ax, bounds))
+        small.set_visible(False)
+
+    def _holds(self, box: Bbox) -> bool:
+        return self.ax.bbox.count_contains(box.get_points()) == 2
+
+    def _new_legend(self, **options: Any) -> Legend:
+        others = [h for h in self.ax.get_legend_handles_labels()[0] if h not in self.handles]
+        handles = [*self.handles, *others]
+        texts = [handle.get_label() for handle in handles]
+        # matplotlib takes a leading underscore to mean "leave me out".
+        legend = self.ax.legend(handles, [" "] * len(handles), **(_LOOK | options))
+        for shown, text in zip(legend.get_texts(), texts, strict=True):
+            shown.set_text(text)
+        self._legend = legend
+        return legend
+
+    def finish(self, place: str, **options: Any) -> None:
+        """Place the inset, and then the legend: at `place`, elsewhere inside, or else below."""
+        self._place_inset()
+        if not self._below:
+            legend = self._new_legend(loc=place, **options)
+            if self._find_place(legend, _MARGIN):
+                return
+        legend = self._new_legend(**options | {"ncols": 1})
+        share = self.ax.bbox.width / legend.get_window_extent().width
+        count = len(legend.get_texts())
+        for columns in range(min(int(1.3 * share) + 1, count, _MOST_COLUMNS), 0, -1):
+            legend = self._new_legend(**options | {"ncols": columns})
+            if legend.get_window_extent().width <= 1.1 * self.ax.bbox.width:
+                break
+        self._move_below(legend)
+        self._make_room(legend.get_window_extent().height / self.ax.figure.dpi + 0.1)
+
+    def _find_place(self, legend: Legend, margin: float) -> bool:
+        covered = covers(self.ax)
+        for place in (None, *_PLACES):
+            if place:
+                legend.set_loc(place)
+            box = legend.get_window_extent()
+            if self._holds(box) and not covered(box.padded(margin * self.ax.figure.dpi / 72)):
+                return True
+        return False
+
+    def _keep_clear(self, margin: float) -> None:
+        legend = self.ax.get_legend()
+        if legend is None or legend is not self._legend or self._below:
+            return
+        beside = not self.ax.bbox.overlaps(legend.get_window_extent())  # the caller has moved it
+        if not beside and not self._find_place(legend, margin):
+            self._move_below(legend)
+
+    def _move_below(self, legend: Legend) -> None:
+        self._below, figure = True, self.ax.figure
+        labels = self.ax.xaxis.get_tightbbox()
+        drop = (self.ax.bbox.y0 - labels.y0) / figure.dpi if labels else 0
+        shift = ScaledTranslation(0, -max(drop, 0), figure.dpi_scale_trans)
+        legend.set_loc("upper center")
+        legend.set_bbox_to_anchor((0.5, 0), self.ax.transAxes + shift)
+
+    def _make_room(self, inches: float) -> None:
+        """For a legend below. In a caller's figure the Axes gives way, by its layout or by this."""
+        figure: Any = self.ax.figure.figure  # past any subfigure
+        more, self._room = max(inches - self._room, 0), max(inches, self._room)
+        box, height = self.ax.get_position(), self.ax.bbox.height / figure.dpi
+        if self.grows:
+            figure.set_figheight(figure.get_figheight() + more)
+        elif figure.get_layout_engine() is None:
+            lost = box.height * min(more / height, 0.6)
+            self.ax.set_position((box.x0, box.y0 + lost, box.width, box.height - lost))
+            self.ax.set_in_layout(True)

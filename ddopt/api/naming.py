@@ -69,7 +69,7 @@ def names_of(sources: Sequence[object], own: Iterable[str], label: Labels) -> li
     shared = label if isinstance(label, str) and len(sources) > 1 else None
     labels = one_each(None if shared else label, len(sources), "labels")
     for text in (shared, *labels):
-        if instance("a label", text, str | None) is not None and not text.strip():
+        if text is not None and not instance("a label", text, str).strip():
             raise InputError("a label cannot be empty")
     choices = [
         [text] if text else [" ".join(c.split()) or default for c in _choices(source, default)]

@@ -49,8 +49,8 @@ class Compared:
         if measured := self.measured:
             sizes = {"n": measured.n, "iterations": measured.iteration_limit}
             return {"kind": "measured", **sizes, "blocks": measured.blocks, "seed": measured.seed}
-        sizes = {key: getattr(self.forecast, key, None) for key in ("n", "iterations")}
-        return {"kind": "forecast", **sizes}
+        assumed = {key: getattr(self.forecast, key, None) for key in ("n", "iterations")}
+        return {"kind": "forecast", **assumed}
 
     def to_row(self) -> dict[str, Any]:
         """A row of the table. Every forecast is under a `forecast_` column."""

@@ -16,7 +16,7 @@ from ddopt.plots.covering import covers
 
 Bounds = tuple[float, float, float, float]
 
-_PLACES = (
+_PLACES: tuple[Any, ...] = (
     "upper right",
     "upper left",
     "lower right",

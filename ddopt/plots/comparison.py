@@ -10,6 +10,7 @@ import numpy as np
 
 from ddopt.formats.wording import problem_words
 from ddopt.model.compared import Compared
+from ddopt.model.validation import Validation
 from ddopt.plots import curves, designs, style
 from ddopt.plots.layers import Layer, Name, literal, unused
 from ddopt.theory.bounds import least_distortion
@@ -63,6 +64,14 @@ def _title(entries: Sequence[Compared]) -> str:
     return "\n".join([head, ", ".join(shared)] if shared else [head])
 
 
+def _sides(measured: Validation, field: str, reach: float) -> tuple[float, float]:
+    """Of an interval. Only a distortion's are on record apart."""
+    low, high = measured.distortion_low, measured.distortion_high
+    if field != "distortion" or low is None or high is None:
+        return reach, reach
+    return measured.distortion - low, high - measured.distortion
+
+
 def _points(ax: Axes, entries: Sequence[Compared], field: str, x: Sequence[float]) -> None:
     """A mark for each design: solid where it is measured, and hollow for a forecast."""
     for entry, place in zip(entries, x, strict=True):
@@ -71,8 +80,7 @@ def _points(ax: Axes, entries: Sequence[Compared], field: str, x: Sequence[float
         if entry.measured is None:
             look["markerfacecolor"] = "none"
         elif (reach := getattr(result, f"{field}_ci95")) is not None:
-            value, low, high = (getattr(result, field + e, None) for e in ("", "_low", "_high"))
-            look["yerr"] = [[reach], [reach]] if low is None else [[value - low], [high - value]]
+            look["yerr"] = [[side] for side in _sides(entry.measured, field, reach)]
         if result:
             mark = layer.draw(0, "", [place], [getattr(result, field)], "", **look)
             layer.canvas.fields[mark[0] if "yerr" in look else mark] = entry.run
@@ -114,7 +122,11 @@ def plot_gaps(entries: Sequence[Compared], ax: Axes) -> Axes:
     The designs stand in their order, because those of one rate would hide each other.
     """
     measured = entries[0].measured is not None
-    style.axes(ax, "Designs, with their rates $R$", f"{'Gap' if measured else 'Forecast gap'} to the bound (bits)")
+    style.axes(
+        ax,
+        "Designs, with their rates $R$",
+        f"{'Gap' if measured else 'Forecast gap'} to the bound (bits)",
+    )
     places, ends = range(1, len(entries) + 1), (0.5, len(entries) + 0.5)
     _points(ax, entries, "gap_bits", places)
     rates = [f"{entry.design.rate:.3g}" for entry in entries]

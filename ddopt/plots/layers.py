@@ -69,14 +69,26 @@ class Layer:
         earlier = self.canvas.layers
         self.name = unused(name.text, [layer.name for layer in earlier])
         self.named, self._place = name.asked or bool(earlier), len(earlier)
-        used = {to_hex(line.get_color()) for line in ax.lines}
+        used = {to_hex(line.get_color()) for part in (ax, *ax.child_axes) for line in part.lines}
+        used.update(*(layer._used for layer in earlier))
         self.colour = next(colour for colour in _colours() if to_hex(colour) not in used)
         self._plain = not self.named and self.colour == style.COLOURS[0]
         self._series: list[tuple[Any, str | None, str | None]] = []
-        for layer in earlier[:1]:
-            layer.named = True
-            layer._write_names()
+        self._used: dict[str, list[Any]] = {}
+        if earlier and not earlier[0].named:
+            earlier[0]._share()
         earlier.append(self)
+
+    def _share(self) -> None:
+        """Take one colour and a name, now that another design has come. A caller's colours stay."""
+        from matplotlib.colors import same_color
+
+        for colour, artists in self._used.items():
+            for artist in artists:
+                if same_color(artist.get_color(), colour):
+                    artist.set_color(self.colour)
+        self.named = True
+        self._write_names()
 
     def _write_names(self) -> None:
         for artist, key, label in self._series:
@@ -108,11 +120,15 @@ class Layer:
         **more: Any,
     ) -> Any:
         """The design's `index`-th series, on the Axes or `on` its inset."""
+        from matplotlib.colors import to_hex
+
         if not self._plain:
             marker = {"marker": _MARKERS[self._place % len(_MARKERS)]} if more.get("points") else {}
             more = {"color": self.colour} | marker | more
         index = self._place if self._single else index
         self.enter(artist := style.draw(on or self.ax, index, None, x, y, **more), label, key)
+        parts = artist.get_children() or [artist]  # error bars have several
+        self._used.setdefault(to_hex(parts[0].get_color()), []).extend(parts)
         return artist
 
     def shade(self, index: int) -> dict[str, Any]:

@@ -88,11 +88,12 @@ def plot_waterfall(simulation: Simulation, ax: Axes | None = None, name: Name = 
             np.array([row[key + end] for row in seen]) for end in ("", "_low", "_high")
         )
         x, sides = [place(row["noise"]) for row in seen], np.maximum([rates - low, high - rates], 0)
-        look: dict = {"mfc": "white"} if layer.named and index else {}
-        layer.draw(index, key, x, rates, label, points=True, yerr=sides, linestyle="-", **look)
+        look: dict = {"linestyle": "-", "mfc": "white" if index else None}
+        layer.draw(index, key, x, rates, label, points=True, yerr=sides, **look)
     if clean := [(place(p.noise), p.fer_high) for p in points if not p.frame_errors]:
         marks: dict = {"linestyle": "none", "marker": "v", "markersize": 4, "mfc": "white"}
-        layer.draw(0, "fer at most", *np.transpose(clean), label="No error: at most", **marks)
+        places, highs = zip(*clean, strict=True)
+        layer.draw(0, "fer at most", places, highs, "No error: at most", **marks)
     least = [row["ber_low"] or row["ber"] for row in seen] + [high for _, high in clean]
     style.widen(ax, ylim=(min(0.7 * min(least), 0.05), 1.5))
     ends = {"Threshold": simulation.threshold, "Capacity": simulation.capacity_threshold}

@@ -81,9 +81,8 @@ def plot_losses(tables: Sequence[Table], ax: Axes | None = None) -> Axes:
     )
     for part, name in groups:
         layer, degrees = Layer(ax, name), part["variable_degree"].astype(int)
-        hollow = "none" if layer.named else None
         layer.draw(
-            1, "predicted", degrees, part[predicted], "Paper's limit", points=True, mfc=hollow
+            1, "predicted", degrees, part[predicted], "Paper's limit", points=True, mfc="none"
         )
         if (forecast := f"forecast_{measured}") in part:
             layer.draw(2, "forecast", degrees, part[forecast].astype(float), "Forecast")

@@ -128,9 +128,10 @@ def plain_log_ticks(axis: Any) -> None:
     from matplotlib import ticker
 
     low, high = axis.get_view_interval()
-    crowded = high >= (30 if axis.axis_name == "x" and high > 2000 else 500) * low
+    wide = axis.axis_name == "x" and high > 2000  # long labels, side by side
+    crowded, narrow = high >= (30 if wide else 500) * low, high < (6 if wide else 3) * low
     steps = ticker.LogLocator(subs=(1,) if crowded else (1, 2, 5))
-    axis.set_major_locator(steps if high > 3 * low else ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]) if narrow else steps)
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_minor_formatter(ticker.NullFormatter())
 

@@ -16,9 +16,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+def _described(analysis: Analysis) -> str:
+    if len(analysis.lambda_) == len(analysis.rho) == 1:
+        return f"({max(analysis.lambda_)},{max(analysis.rho)})"
+    return f"R = {analysis.rate:.3g}, degrees to {max(analysis.lambda_)}"
+
+
 def _analyses(given: Any, label: Labels) -> list[tuple[Analysis, Name]]:
     items = [instance("the analysis", item, Analysis) for item in several(given, "analyses")]
-    names = names_of(items, (f"R = {item.rate:.3g}" for item in items), label)
+    names = names_of(items, map(_described, items), label)
     return list(zip(items, names, strict=True))
 
 

@@ -94,7 +94,8 @@ def compare(
         ],
         2,
     )
-    say(f"Measured with seed {seed}; ± is 95%." if measure else "Forecasts; nothing was measured.")
+    interval = "; ± is a 95% interval" * ("distortion_ci95" in used)
+    say(f"Measured with seed {seed}{interval}." if measure else "Forecasts; nothing was measured.")
     *figures, table = dict.fromkeys(Path(path).stem for path in frame.attrs["files"])
     return say(
         f"Wrote to {output}: {', '.join(figures)} (PDF, PNG, CSV); {table} (CSV, Markdown, LaTeX)."

@@ -84,10 +84,10 @@ class Canvas(Artist):
         return next((artist for artist in ax.artists if isinstance(artist, cls)), None) or cls(ax)
 
     def draw(self, renderer: Any) -> None:
-        self._keep_clear(0)
+        self._keep_clear(0, renderer)
 
     def get_tightbbox(self, renderer: Any = None) -> None:
-        self._keep_clear(_MARGIN)
+        self._keep_clear(_MARGIN, renderer)
 
     def inset(self, kind: str, bounds: Bounds) -> Axes | None:
         """The Axes' one inset; None if it already shows something of another `kind`."""
@@ -150,27 +150,27 @@ class Canvas(Artist):
         self._move_below(legend)
         self._make_room(legend.get_window_extent().height / self.ax.figure.dpi + 0.1)
 
-    def _find_place(self, legend: Legend, margin: float) -> bool:
-        covered = covers(self.ax)
+    def _find_place(self, legend: Legend, margin: float, renderer: Any = None) -> bool:
+        covered = covers(self.ax, renderer=renderer)
         for place in (None, *_PLACES):
             if place:
                 legend.set_loc(place)
-            box = legend.get_window_extent()
+            box = legend.get_window_extent(renderer)
             if self._holds(box) and not covered(box.padded(margin * self.ax.figure.dpi / 72)):
                 return True
         return False
 
-    def _keep_clear(self, margin: float) -> None:
+    def _keep_clear(self, margin: float, renderer: Any) -> None:
         legend = self.ax.get_legend()
         if legend is None or legend is not self._legend or self._below:
             return
-        beside = not self.ax.bbox.overlaps(legend.get_window_extent())  # the caller has moved it
-        if not beside and not self._find_place(legend, margin):
-            self._move_below(legend)
+        inside = self.ax.bbox.overlaps(legend.get_window_extent(renderer))  # a caller may move it
+        if inside and not self._find_place(legend, margin, renderer):
+            self._move_below(legend, renderer)
 
-    def _move_below(self, legend: Legend) -> None:
+    def _move_below(self, legend: Legend, renderer: Any = None) -> None:
         self._below, figure = True, self.ax.figure
-        labels = self.ax.xaxis.get_tightbbox()
+        labels = self.ax.xaxis.get_tightbbox(renderer)
         drop = (self.ax.bbox.y0 - labels.y0) / figure.dpi if labels else 0
         shift = ScaledTranslation(0, -max(drop, 0), figure.dpi_scale_trans)
         legend.set_loc("upper center")

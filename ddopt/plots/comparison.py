@@ -48,20 +48,22 @@ def _bound(problem: Problem, entries: Sequence[Compared], span: float) -> tuple[
 
 
 def _title(entries: Sequence[Compared]) -> str:
-    """What the points are, with all that their runs have in common."""
-    runs = [entry.run for entry in entries if entry.result] or [entries[0].run]
-    words = {
-        "n": "$n$ = {:,}",
-        "iterations": "$L$ = {:,}",
-        "blocks": "blocks: {}",
-        "seed": "seed {}",
-    }
-    stated = {key: {run.get(key) for run in runs} - {None} for key in words}
-    shared = [words[key].format(*values) for key, values in stated.items() if len(values) == 1]
+    """What the points are, and the runs behind them."""
+    runs = [entry.run for entry in entries]
+    words = {"n": "$n$ = ", "iterations": "$L$ = ", "blocks": "blocks: ", "seed": "seed "}
+    stated = {key: {run[key] for run in runs if run.get(key) is not None} for key in words}
+    parts = [
+        words[key] + " to ".join(f"{end:,}" for end in sorted({min(values), max(values)}))
+        for key, values in stated.items()
+        if values
+    ]
+    breaks = (
+        [parts] if all(len(values) < 2 for values in stated.values()) else [parts[:2], parts[2:]]
+    )
     head = "Forecast, not measured"
     if runs[0]["kind"] == "measured":
         head = "Measured" + ", with 95% intervals" * (stated["blocks"] != {1})
-    return "\n".join([head, ", ".join(shared)] if shared else [head])
+    return "\n".join([head, *(", ".join(line) for line in breaks if line)])
 
 
 def _sides(measured: Validation, field: str, reach: float) -> tuple[float, float]:
@@ -108,8 +110,8 @@ def plot_rate_distortion(entries: Sequence[Compared], ax: Axes) -> Axes:
         problem = group[0].design.problem
         names.append(unused(problem_words(problem.name), names))
         _draw_bound(ax, index, names[-1], *_bound(problem, group, span))
-    low, high = ax.dataLim.intervaly
-    if 0 < 20 * low < high:
+    values = [entry.result.distortion for entry in entries if entry.result]
+    if values and ax.dataLim.ymin > 0 and max(values) > 10 * min(values):
         ax.set_yscale("log")
         style.plain_log_ticks(ax.yaxis)
     style.legend(ax, "upper right", title=_title(entries))

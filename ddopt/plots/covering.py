@@ -1,6 +1,7 @@
 """Whether a box would hide anything that is drawn on an Axes. All sizes are in pixels."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -40,7 +41,7 @@ def _collection(shapes: Collection, point: float) -> Iterator[Test]:
             yield _stroke(path, point / 2, filled=not isinstance(shapes, LineCollection))
 
 
-def covers(ax: Axes, ignoring: Artist | None = None) -> Test:
+def covers(ax: Axes, ignoring: Artist | None = None, renderer: Any = None) -> Test:
     """A test of a box against the lines, marks, areas, texts and insets, as they lie now."""
     ax.get_xlim()  # applies any autoscaling that is due
     point, tests = ax.figure.dpi / 72, list[Test]()
@@ -51,6 +52,6 @@ def covers(ax: Axes, ignoring: Artist | None = None) -> Test:
             tests += _line(artist, point)
         elif isinstance(artist, Collection):
             tests += _collection(artist, point)
-        elif extent := artist.get_tightbbox():
+        elif extent := artist.get_tightbbox(renderer):
             tests.append(extent.overlaps)
     return lambda box: any(test(box) for test in tests)

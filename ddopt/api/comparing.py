@@ -74,14 +74,14 @@ def _completed(source: DesignLike, perspective: str | None, **options: Any) -> S
         options["variable_degree"] = None
     subject = open_subject(source, perspective=perspective, **options)
     subject.require_problem()
-    return subject
+    if subject.graph is not None:
+        return subject
+    return dataclasses.replace(subject, design=subject.as_design())  # its threshold, found once
 
 
 def _forecast(name: str, subject: Subject, n: int | None, iterations: int | None) -> Compared:
     design = subject.as_design()
-    if subject.graph is None:
-        subject = dataclasses.replace(subject, design=design)
-    else:
+    if subject.graph is not None:
         subject.as_code(n)  # refuses another length
     compresses = design.code_rate < design.problem.information_limit
     return Compared(

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.transforms import Bbox, ScaledTranslation
 
@@ -36,6 +37,7 @@ _LOOK: dict[str, Any] = {
     "columnspacing": 1.2,
 }
 _MARGIN = 2  # points around a legend, which leave room for a layout to settle
+_GAP = 0.1  # inches around a legend below the Axes
 _MOST_COLUMNS = 4
 
 
@@ -49,6 +51,22 @@ class _Within:
     def __call__(self, *_: object) -> Bbox:
         to_figure = self.ax.transAxes - self.ax.figure.transSubfigure
         return Bbox.from_bounds(*self.bounds).transformed(to_figure)
+
+
+@dataclass(frozen=True)
+class _Raised:
+    """Keeps some inches free under an Axes, wherever `tight_layout` may put it later."""
+
+    ax: Axes
+    inches: float
+
+    def __call__(self, *_: object) -> Bbox:
+        box, figure = self.ax.get_position(original=True), self.ax.figure
+        lost = min(self.inches * figure.dpi / figure.bbox.height, 0.6 * box.height)
+        return Bbox.from_bounds(box.x0, box.y0 + lost, box.width, box.height - lost)
+
+    def get_subplotspec(self) -> Any:
+        return self.ax.get_subplotspec()
 
 
 class Canvas(Artist):
@@ -77,6 +95,8 @@ class Canvas(Artist):
         self._inset: tuple[str, Axes, Bounds] | None = None
         self._legend: Legend | None = None
         self._below, self._room = False, 0.0
+        if isinstance(ax.get_axes_locator(), _Raised):  # from before the Axes was cleared
+            ax.set_axes_locator(None)  # type: ignore[arg-type]
         ax.add_artist(self).set_clip_on(False)
 
     @classmethod
@@ -148,7 +168,7 @@ class Canvas(Artist):
             if legend.get_window_extent().width <= 1.1 * self.ax.bbox.width:
                 break
         self._move_below(legend)
-        self._make_room(legend.get_window_extent().height / self.ax.figure.dpi + 0.1)
+        self._make_room(legend.get_window_extent())
 
     def _find_place(self, legend: Legend, margin: float, renderer: Any = None) -> bool:
         covered = covers(self.ax, renderer=renderer)
@@ -176,14 +196,15 @@ class Canvas(Artist):
         legend.set_loc("upper center")
         legend.set_bbox_to_anchor((0.5, 0), self.ax.transAxes + shift)
 
-    def _make_room(self, inches: float) -> None:
+    def _make_room(self, legend: Bbox) -> None:
         """For a legend below. In a caller's figure the Axes gives way, by its layout or by this."""
         figure: Any = self.ax.figure.figure  # past any subfigure
+        inches = legend.height / figure.dpi + _GAP
         more, self._room = max(inches - self._room, 0), max(inches, self._room)
-        box, height = self.ax.get_position(), self.ax.bbox.height / figure.dpi
+        movable = isinstance(self.ax.get_axes_locator(), _Raised | None)
         if self.grows:
             figure.set_figheight(figure.get_figheight() + more)
-        elif figure.get_layout_engine() is None:
-            lost = box.height * min(more / height, 0.6)
-            self.ax.set_position((box.x0, box.y0 + lost, box.width, box.height - lost))
-            self.ax.set_in_layout(True)
+        elif movable and not isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine):
+            self._room += max(_GAP / 2 - legend.y0 / figure.dpi - more, 0)  # past the figure's edge
+            self.ax.set_axes_locator(raised := _Raised(self.ax, self._room))
+            self.ax.apply_aspect(raised())

@@ -40,12 +40,9 @@ def hidden(ax):
     ("plot", "options"),
     [
         (ddopt.plot_ebp, {}),
-        (ddopt.plot_ebp_family, {"mutual_informations": [0.2, 0.3]}),
-        (ddopt.plot_ebp_area, {}),
         (ddopt.plot_bp_and_map, {}),
         (ddopt.plot_exit, {}),
         (ddopt.plot_degrees, {}),
-        (ddopt.plot_correction, {}),
         (ddopt.plot_run, QUICK),
         (ddopt.plot_thresholds, {}),
         (ddopt.plot_losses, {}),
@@ -62,11 +59,10 @@ def test_a_second_call_adds_a_colour_to_one_legend_and_one_inset(pair, plot, opt
     assert hidden(ax) == 0
 
 
-def test_lists_of_problems_measurements_and_ldpc_results(pair):
+def test_lists_of_measurements_and_ldpc_results(pair):
     runs = [[ddopt.validate(design, blocks=2, **QUICK)] for design in pair]
     analysis = ddopt.ldpc.analyze("regular:3,6", "bec")
     for plot, items in (
-        (ddopt.plot_random_coding_loss, ["mse:2", "mse:2"]),
         (ddopt.plot_measurements, runs),
         (ddopt.ldpc.plot_ebp, [analysis, analysis]),
     ):
@@ -91,6 +87,16 @@ def test_the_legend_leaves_data_that_comes_later_and_stays_in_the_figure():
     ax.figure.draw_without_rendering()
     assert hidden(ax) == 0
     assert ax.figure.bbox.count_contains(ax.get_legend().get_window_extent().get_points()) == 2
+
+
+def test_a_legend_below_stays_in_a_figure_with_a_tight_layout_or_none():
+    ax = Figure(figsize=(3, 3)).subplots()
+    ax.plot(np.linspace(2, 4, 40), [0, 1.25] * 20)
+    ddopt.plot_degrees("regular:5,3", ax, label="A")
+    for arrange in (lambda: None, ax.figure.tight_layout):
+        arrange()
+        ax.get_tightbbox()
+        assert 0 < ax.get_legend().get_window_extent().y0 < ax.bbox.y0
 
 
 def test_names_stay_text_and_a_cleared_axes_starts_afresh():

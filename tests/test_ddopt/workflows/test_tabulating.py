@@ -49,17 +49,16 @@ def test_grid_with_an_infeasible_cell(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["t.csv"]
 
 
-@pytest.mark.parametrize("extension", ["csv", "md", "tex"])
-def test_a_design_is_chosen_from_a_table(tmp_path, extension):
-    ddopt.table(
-        "erasure:2", 0.4461, range(4, 12), jobs=1, output=(path := tmp_path / f"t.{extension}")
-    )
-    with pytest.raises(ddopt.InputError, match="holds 7 designs"):
-        ddopt.load(path)
-    for degree, threshold in ((6, 0.41106), (11, 0.44483)):
-        assert ddopt.load(path, variable_degree=degree).threshold == pytest.approx(
-            threshold, abs=2e-5
-        )
+def test_a_design_is_chosen_from_a_table(tmp_path):
+    paths = [tmp_path / f"t.{extension}" for extension in ("csv", "md", "tex")]
+    ddopt.table("erasure:2", 0.4461, range(4, 12), jobs=1, output=paths)
+    for path in paths:
+        with pytest.raises(ddopt.InputError, match="holds 7 designs"):
+            ddopt.load(path)
+        for degree, threshold in ((6, 0.41106), (11, 0.44483)):
+            assert ddopt.load(path, variable_degree=degree).threshold == pytest.approx(
+                threshold, abs=2e-5
+            )
 
 
 def test_a_killed_sweep_resumes_with_nothing_lost_or_repeated(tmp_path, monkeypatch):

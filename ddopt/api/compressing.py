@@ -104,10 +104,10 @@ def compress(
         problem: The source, in place of a fit: such as "laplace", or "hamming:2" for bits.
         iterations: Sweeps for each block; 1,000 by default. Time is nearly in proportion.
 
-    >>> import numpy as np
+    >>> import ddopt, numpy as np
     >>> values = np.random.default_rng(0).normal(5, 2, (40, 25))
-    >>> data = compress(values, snr=20)
-    >>> bool(np.mean((decompress(data) - values) ** 2) <= values.var() / 100)
+    >>> data = ddopt.compress(values, snr=20)
+    >>> bool(np.mean((ddopt.decompress(data) - values) ** 2) <= values.var() / 100)
     True
     """
     return compressor(**locals()).file()
@@ -118,7 +118,8 @@ def decompress(data: bytes | files.PathLike) -> Array:
 
     They are the same on any machine. A damaged file is an `InputError`.
 
-    >>> decompress(compress([3, 1, 4, 1, 5], distortion=0)).tolist()
+    >>> import ddopt
+    >>> ddopt.decompress(ddopt.compress([3, 1, 4, 1, 5], distortion=0)).tolist()
     [3, 1, 4, 1, 5]
     """
     if isinstance(data, bytes | bytearray | memoryview):

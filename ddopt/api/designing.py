@@ -35,9 +35,14 @@ from quantizer.toolkit import (
 def fit(samples: Any, name: str = "samples") -> Source:
     """Your own samples as a source under squared error, to pass wherever a problem is taken.
 
-    They are taken as independent draws from their histogram, which a design file then holds.
+    They are taken as independent draws from their histogram, which a design file then holds. `name`
+    is what tables and messages call the source.
 
-    >>> round(bound(fit([-1, 1, -1, 1]), rate=0.999).distortion, 2)
+    Two equally likely values need one bit, and then have no error:
+
+    >>> import ddopt
+    >>> source = ddopt.fit([-1, 1, -1, 1])
+    >>> round(ddopt.bound(source, rate=0.999).distortion, 2)
     0.0
     """
     return Sampled.of(samples, instance("the name", name, str))
@@ -55,10 +60,17 @@ def _source_bound(source: Source, rate: float | None, t: float | None) -> Bound:
 def bound(problem: ProblemLike, *, rate: float | None = None, t: float | None = None) -> Bound:
     """The best that any code can do, at a rate or a `t`. For MSE with neither, the best point.
 
-    >>> round(bound("mse:2").random_coding_loss_db, 4)
+    The test channel of a symmetric problem with `M` symbols has `p(u|y)` in proportion to
+    `exp(-t d(u, y))`. It gives the rate `R0(t) = log2 M - H(u|y)` and the distortion
+    `D0(t) = E d(u, y)`. For a source, this is its own rate-distortion function.
+
+    >>> import ddopt
+    >>> round(ddopt.bound("mse:2").random_coding_loss_db, 4)
     0.0945
-    >>> round(bound("hamming:2", rate=0.5).distortion, 4)
+    >>> round(ddopt.bound("hamming:2", rate=0.5).distortion, 4)  # 1 - h(D) = R
     0.11
+    >>> round(ddopt.bound("gaussian", rate=1).distortion, 4)  # D = 4^-R
+    0.25
     """
     problem = problem_or_source(problem)
     if rate is not None and t is not None:
@@ -97,6 +109,10 @@ def design(
 ) -> Design:
     """Check degrees whose EBP curve stays monotone as far as possible.
 
+    A linear program chooses the edge fractions `v_d`. The rate fixes `sum(v_d / d) = K / (R d_b)`,
+    and the curve is monotone while `I_u r(x) s(x) <= 1` for every `x`. Here `s` is linear in `v`,
+    and `r` is density evolution's correction of the erasure approximation.
+
     Args:
         rate: Find the highest threshold at this rate. For MSE it may be left out. For a
             source with a codebook, it counts all the bits.
@@ -111,8 +127,10 @@ def design(
             iterations, so that the forecast meets this in the least time for each sample.
         costs: For `hamming:M`, a sample of the costs of a change, or its file. 0 and inf count.
 
-    >>> round(design("erasure:2", rate=0.4461, variable_degree=6).threshold, 4)
-    0.4111
+    >>> import ddopt
+    >>> design = ddopt.design("erasure:2", rate=0.4461, variable_degree=6)
+    >>> round(design.threshold, 4), min(design.check_edge_fractions)
+    (0.4111, 2)
     """
     arguments: dict[str, Any] = locals() | {"problem": problem_or_source(problem)}
     arguments["problem"] = with_costs(arguments["problem"], arguments.pop("costs"), rate)
@@ -133,9 +151,12 @@ def forecast(
     The share of the rate that is wasted is a norm of three power laws: in the area that the
     ensemble gives away, in the iterations, and in the bits of a block.
 
-    >>> result = forecast("mse4-db13", 100_000, iterations=1000)
-    >>> round(result.shaping_loss_db, 2), list(result.parts)
-    (0.02, ['ensemble', 'iterations', 'length'])
+    More iterations lose less:
+
+    >>> import ddopt
+    >>> quick, slow = (ddopt.forecast("mse4-db9", 100_000, iterations=L) for L in (100, 1000))
+    >>> 0 < slow.shaping_loss_db < quick.shaping_loss_db < 0.5
+    True
     """
     subject = open_subject(design, problem, mapping)
     n = None if n is None else whole_number("the length n", n, 1, limits.MAX_LENGTH)
@@ -165,10 +186,17 @@ def analyze(
 ) -> Analysis:
     """Curves, thresholds and the synchronization verdict, for a design, an ensemble or a code.
 
-    The operating point is by default the design's own. DE uses a table where that is practical,
-    and Monte Carlo with `seed` otherwise, or when `samples` is given.
+    Args:
+        problem, mapping: Supply or replace the design's own.
+        mutual_information, t: The operating point; by default the design's own.
+        method: "de" for density evolution, or "ea" for the erasure approximation.
+        samples, seed: For Monte Carlo, which DE uses when `samples` is given, or where a table
+            is not practical.
 
-    >>> result = analyze("regular:5,3", "erasure:2", mutual_information=0.5)
+    At `I_u` = 0.5 the (5,3) code has solutions, but BP cannot find them:
+
+    >>> import ddopt
+    >>> result = ddopt.analyze("regular:5,3", "erasure:2", mutual_information=0.5)
     >>> round(result.threshold, 4), round(result.solvable_threshold, 4), result.synchronized
     (0.4375, 0.5176, False)
     """

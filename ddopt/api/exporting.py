@@ -54,6 +54,13 @@ def export(
         padding, orientation: For alist: whether lists are padded with zeros, and whether
             "columns" or "rows" come first.
         beside: Also write the problem, mapping, scrambling and dither to this file.
+
+    >>> import ddopt, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "code.alist")
+    ...     _ = ddopt.export(ddopt.build("regular:5,3", 1000, problem="erasure:2"), path)
+    ...     ddopt.load(path).shape
+    (600, 1000)
     """
     files.check_outputs([path, beside], [source, problem])
     kind = target_format(path, format, padding=padding, orientation=orientation, beside=beside)

@@ -38,8 +38,11 @@ def load(
         columns: A table's degrees and fractions, by heading or by number from 1.
         lift: The size of a base matrix's circulants.
 
-    >>> load("0.4x + 0.6x^2", variable_degree=5).check_edge_fractions
+    >>> import ddopt
+    >>> ddopt.load("0.4x + 0.6x^2", variable_degree=5).check_edge_fractions
     {2: 0.4, 3: 0.6}
+    >>> ddopt.load("regular:5,3", problem="erasure:2")
+    <design for erasure:2: rate 0.6000, d_b 5, threshold 0.43750 by DE>
     """
     opened = open_subject(
         source,

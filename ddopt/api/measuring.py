@@ -48,9 +48,25 @@ def build(
 ) -> Code:
     """A random code of about `n` symbols (by default the design's length, or 100,000).
 
-    `lift` is the size of the circulants. By default it is the largest of 64, 16 and 4 that leaves
-    room for the degrees; 1 gives a plain unstructured graph. The code keeps its operating point
-    and settings. Given a matrix, this adds a fixed scrambling and dither to it.
+    Given a matrix, this adds a fixed scrambling and dither to it. The code keeps its operating
+    point and settings, and `quantizer` runs it.
+
+    Args:
+        lift: The size of the circulants. By default it is the largest of 64, 16 and 4 that leaves
+            room for the degrees; 1 gives a plain unstructured graph.
+        seed: Decides the graph, the scrambling and the dither.
+        problem, mapping: Supply or replace the design's own.
+        mutual_information, t: The operating point; by default the design's own.
+        iterations, algorithm: Replace the design's settings.
+
+    >>> import ddopt, quantizer
+    >>> code = ddopt.build("mse4-db9", 2000, seed=1, iterations=100)
+    >>> code.n, round(code.rate, 2)
+    (2000, 0.95)
+    >>> samples = [0.3, -7.9, 120.4]
+    >>> values = quantizer.reconstruct(code, quantizer.quantize(code, samples))
+    >>> bool(abs(values - samples).max() <= 2)  # half of the period
+    True
     """
     check_run(None, seed, None, iterations=iterations, algorithm=algorithm)
     subject = open_subject(design, problem, mapping)
@@ -60,7 +76,13 @@ def build(
 
 
 def describe(code: DesignLike) -> CodeSummary:
-    """The realised degrees of a code or a code file, to hold against those requested."""
+    """The realised degrees of a code or a code file, to hold against those requested.
+
+    >>> import ddopt
+    >>> summary = ddopt.describe(ddopt.build("regular:5,3", 1000, problem="erasure:2"))
+    >>> summary.ensemble.check_edge_fractions, round(summary.threshold, 4)
+    ({3: 1.0}, 0.4375)
+    """
     return building.describe(open_subject(code).existing_code(code))
 
 
@@ -85,13 +107,24 @@ def validate(
 ) -> Validation:
     """Build a code (or take the one given), quantize random blocks, and measure the distortion.
 
+    The distortion is that of the bits, encoded again. The arguments not listed are `build`'s.
+
     Args:
         n, iterations: By default the design's own, or 100,000 and 1,000. The limit is hard.
         blocks: By default 6, and more when they are short.
         seed: Decides the code and the blocks, whatever `jobs` and `scheduler` are.
         jobs: Cores to use; by default all.
+        algorithm, recovery: Replace those of the design's `quantizer.Settings`.
         scheduler: The address of a Dask scheduler, to run the blocks there.
+        progress: Is called with the share that is done.
         checkpoint: A folder for finished blocks, from which the same call resumes after a kill.
+
+    Even a short, quick run is far below the 1.53 dB of rounding each sample on its own:
+
+    >>> import ddopt
+    >>> result = ddopt.validate("mse4-db9", 10_000, iterations=100, blocks=2)
+    >>> 0 < result.shaping_loss_db < 0.5
+    True
     """
     check_run(blocks, seed, jobs, iterations=iterations, algorithm=algorithm, recovery=recovery)
     subject = open_subject(design, problem, mapping)
@@ -134,6 +167,13 @@ def tune(
 
     With a `checkpoint` folder, the same call resumes after a kill, with its finished trials and
     the time that they took.
+
+    A search needs minutes. With no time for one, a `Note` says so and the design is left untuned:
+
+    >>> import ddopt
+    >>> tuned = ddopt.tune("erasure:2", 2000, 50, rate=0.5, variable_degree=6, time_limit=0.001)
+    >>> tuned.design.variable_degree, tuned.validation == tuned.baseline
+    (6, True)
     """
     check_run(None, seed, jobs, iterations=iterations)
     problem = as_problem(problem)

@@ -70,10 +70,11 @@ def read_data(
         alphabet: How many symbols there are, which shows whether `10` is one symbol or two.
         split_digits: Whether each digit is a symbol, as in `0110`.
 
-    >>> import tempfile
+    >>> import ddopt, pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     _ = Path(folder, "log.csv").write_text("day;level\\n04.05.2021;1,5\\n05.05.2021;-2")
-    ...     read_data(Path(folder, "log.csv"), columns="level").tolist()
+    ...     path = pathlib.Path(folder, "log.csv")
+    ...     _ = path.write_text("day;level\\n04.05.2021;1,5\\n05.05.2021;-2")
+    ...     ddopt.read_data(path, columns="level").tolist()
     [1.5, -2.0]
     """
     if instance("the decimal mark", decimal, str | None) not in (None, *_MARKS):

@@ -17,10 +17,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Analysis:
-    """An ensemble at one operating point. All information is in bits.
+    """An ensemble at one operating point, as `ddopt.analyze` finds it. Information is in bits.
 
     Attributes:
+        rate: The code's nominal rate, without a codebook's side bits.
         threshold: The EBP curve is monotone from the origin up to this `I_u`.
+        synchronized, verdict: Whether it is so at `mutual_information`, and why, in words.
         solvable_threshold: It stays out of `I_b < 0`, so codewords exist, at least up to this one.
         solvable: Whether a codeword as close as the test channel's exists at this point: True or
             False where that is proved, and None between.
@@ -31,8 +33,16 @@ class Analysis:
         marginal_error_bound: BP's marginals have at most this mean square error in b-steps, at any
             `I_b` above 0.
         a_step_error_bound: The same for the distance of the a-steps' marginals from 1/2.
-        rank: Of a concrete matrix, where it is small enough to find. `rate` is nominal.
-        shares, a_step: The upper bound on `I_a,ext`, at each `I_a`.
+        rank: Of a concrete matrix, where it is small enough to find.
+        shares, a_step: The upper bound on `I_a,ext`, at each `I_a`. `a_step_area` is under it.
+        converged: Whether every fixed point was found. If not, the curves are unreliable.
+
+    With no checks of degree 1, the area is `I_u / R`:
+
+    >>> import ddopt
+    >>> result = ddopt.analyze("regular:5,3", "erasure:2", mutual_information=0.3)
+    >>> result.synchronized, result.rate, round(result.area, 3)
+    (True, 0.6, 0.5)
     """
 
     problem: Problem

@@ -37,6 +37,14 @@ class Design(DesignValue):
         operating_point: The default `I_u`, where it is not the usual one.
         n, lift: The default length, and the lift to use at that length, if the design has them.
         budget_loss_db, budget_distortion: Predicted at `settings.iterations`, if designed for it.
+
+    >>> import dataclasses, ddopt
+    >>> design = ddopt.load("regular:5,3", problem="erasure:2")
+    >>> design.rate, round(design.threshold, 4)
+    (0.6, 0.4375)
+    >>> other = dataclasses.replace(design, ensemble=ddopt.Ensemble.regular(4, 2))
+    >>> other.rate, round(other.threshold, 4)
+    (0.5, 0.3333)
     """
 
     def __setattr__(self, name: str, value: object) -> None:

@@ -145,12 +145,12 @@ class DesignValue:
 
     @property
     def check_edge_fractions(self) -> dict[int, float]:
-        """`v_d`."""
+        """`v_d`: the share of the edges that meet checks of each degree."""
         return dict(self.ensemble.check_edge_fractions)
 
     @property
     def check_node_fractions(self) -> dict[int, float]:
-        """`w_d`."""
+        """`w_d`: the share of the checks that have each degree."""
         return self.ensemble.check_node_fractions
 
     @functools.cached_property

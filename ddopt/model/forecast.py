@@ -25,12 +25,22 @@ class Forecast:
     """The expected measurement of a design at one length and number of iterations.
 
     Attributes:
-        gap_bits: The rate minus that at which the bound gives `distortion`.
+        bound_distortion: The least distortion that any code reaches at `rate`.
+        gap_bits: The rate minus that at which the bound gives `distortion`; for an erasure source,
+            minus the operating point.
         gap_bits_range: Where 19 of 20 measurements with the default blocks should fall.
         parts: What the `ensemble`, the `iterations` and the `length` each add to `gap_bits`. A
             codebook's own gap counts with the ensemble's.
-        gap_db: `distortion` over `bound_distortion`.
+        gap_db: `10 log10(distortion / bound_distortion)`.
+        shaping_loss_db: As in `Validation`; None where the problem has none.
         caveats: Each way in which the case lies outside the range where the law was checked.
+
+    >>> import ddopt, math
+    >>> result = ddopt.forecast("mse4-db9", 10_000, iterations=100)
+    >>> list(result.parts)
+    ['ensemble', 'iterations', 'length']
+    >>> math.isclose(sum(result.parts.values()), result.gap_bits)
+    True
     """
 
     n: int
@@ -46,6 +56,7 @@ class Forecast:
     caveats: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """Every field, as JSON holds it."""
         return writable(vars(self))
 
     @property

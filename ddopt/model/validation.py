@@ -11,7 +11,7 @@ from quantizer.toolkit import InputError, real_number, whole_number
 
 @dataclass(frozen=True, kw_only=True)
 class Validation:
-    """A measurement of one code on random blocks.
+    """A measurement of one code on random blocks, from `ddopt.validate`.
 
     The intervals are 95% over the blocks, so they cover the source's randomness and not the
     graph's. A loss is None where the problem has none, and an interval for a single block.
@@ -19,6 +19,8 @@ class Validation:
     Attributes:
         rate: The true bits for each symbol: `code_rate` for the built code, and `side_rate` for
             the bytes that a codebook's entropy coder wrote, and that were decoded again.
+        distortion: For each symbol; the mean of `block_distortions`.
+        shaping_loss_db: For `mse:M`, `10 log10(2 pi e D (2^R / M)^2)` at `distortion` and `rate`.
         iterations: The most that a block used, of `iteration_limit`.
         bound_distortion: The least distortion that any code reaches at `rate`.
         seconds_per_block: On one core, without compiling and building.
@@ -26,10 +28,18 @@ class Validation:
             ends. Its sides differ where a few blocks stand out, and `..._ci95` is the longer one.
         gap_bits: `rate` minus that at which the bound gives `distortion`; for an erasure source,
             minus `mutual_information`.
-        gap_db: `distortion` over `bound_distortion`.
+        gap_db: `10 log10(distortion / bound_distortion)`.
         forecast_gap_bits, as_forecast: The forecast, and False if this lies well outside its range.
         unseen_share: With 95% confidence, at most this share of blocks is worse than all of these.
         predicted_loss_db, budget_loss_db: The design's, where a design was measured.
+
+    >>> import ddopt, math
+    >>> result = ddopt.validate("mse4-db9", 10_000, iterations=50, blocks=3)
+    >>> result.distortion_low < result.distortion < result.distortion_high
+    True
+    >>> ratio = 2 * math.pi * math.e * result.distortion * (2**result.rate / 4) ** 2
+    >>> math.isclose(result.shaping_loss_db, 10 * math.log10(ratio))
+    True
     """
 
     n: int

@@ -31,5 +31,13 @@ def suggestion(name: str) -> str:
 
 
 def catalog() -> dict[str, Design]:
-    """The designs that ship with the package, by name. Any function takes such a name."""
+    """The designs that ship with the package, by name. Any function takes such a name.
+
+    Each holds its measurements in `validations`.
+
+    >>> import ddopt
+    >>> design = ddopt.catalog()["mse4-db11"]
+    >>> design.variable_degree, design.validations[-1].shaping_loss_db < 0.1
+    (11, True)
+    """
     return {name: entry(name) for name in names()}

@@ -35,6 +35,7 @@ class Density:
     grid of `deltas = |tanh(L/2)|`. Mass that falls between two points is split so that mutual
     information is kept. Erasure densities are exact.
 
+    >>> from ddopt import Density
     >>> a, b = Density.bec(0.4), Density.bec(0.5)
     >>> round(a.check(b).mutual_information, 9), round(a.variable(b).mutual_information, 9)
     (0.3, 0.8)
@@ -112,11 +113,11 @@ class Density:
         return self._combined(other, grid_of(_POINTS).bit_rule)
 
     def check_power(self, count: int) -> Self:
-        """`count` copies joined by `check`. None gives certainty."""
+        """`count` copies joined by `check`. No copies give certainty."""
         return self.bec(0)._combined(self, grid_of(_POINTS).check_rule, count)
 
     def variable_power(self, count: int) -> Self:
-        """`count` copies joined by `variable`. None gives an erasure."""
+        """`count` copies joined by `variable`. No copies give an erasure."""
         return self.bec(1)._combined(self, grid_of(_POINTS).bit_rule, count)
 
     @property

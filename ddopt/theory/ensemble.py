@@ -62,6 +62,10 @@ def _single(degree: int, side: str) -> dict[int, float]:
 class Ensemble:
     """LDGM codes with the given shares of edges at bits and at checks of each degree.
 
+    Attributes:
+        variable_edge_fractions, check_edge_fractions: By degree. Each side sums to 1.
+
+    >>> from ddopt import Ensemble
     >>> Ensemble.from_node_fractions({2: 0.5, 6: 0.5}, variable_degree=8).check_edge_fractions
     {2: 0.25, 6: 0.75}
     >>> Ensemble.regular(5, 3).rate()
@@ -95,10 +99,12 @@ class Ensemble:
 
     @property
     def check_node_fractions(self) -> dict[int, float]:
+        """The share of the checks that have each degree: `w_d`, in proportion to `v_d / d`."""
         return reweighted(self.check_edge_fractions, -1)
 
     @property
     def variable_node_fractions(self) -> dict[int, float]:
+        """The share of the bits that have each degree."""
         return reweighted(self.variable_edge_fractions, -1)
 
     @property

@@ -36,6 +36,15 @@ class Code:
     Attributes:
         mutual_information: The operating point `I_u`.
         t: The test channel's parameter there; None for erasure sources.
+
+    >>> from quantizer.codes.example import hamming_code
+    >>> code = hamming_code()
+    >>> code.bits, code.n
+    (4, 7)
+    >>> code.generator.toarray()[:2].tolist()
+    [[1, 1, 0, 1, 0, 0, 0], [0, 1, 1, 0, 1, 0, 0]]
+    >>> code.encode([1, 1, 0, 0]).tolist()
+    [1, 0, 1, 1, 1, 0, 0]
     """
 
     problem: Problem

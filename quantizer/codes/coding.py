@@ -128,6 +128,14 @@ def quantize(
         seed: Decides the algorithm's own random choices. Reconstruction does not need it.
         trace: Record each block's run.
         checkpoint: A folder for finished blocks, from which the same call resumes after a kill.
+
+    Ten symbols take two blocks of the (7, 4) Hamming code, and so eight bits:
+
+    >>> import quantizer
+    >>> from quantizer.codes.example import hamming_code
+    >>> quantized = quantizer.quantize(hamming_code(), [1, 0, 1, 1, 1, 0, 1, 0, 0, 1])
+    >>> quantized.bits.size, quantized.distortion < 0.5
+    (8, True)
     """
     code = as_code(code)
     problem, step = code.problem, real_number("the step", step, 0)
@@ -196,6 +204,14 @@ def reconstruct(
     """The values that `quantized` stands for, in the source's shape and units.
 
     A file does not keep a caller's own `scrambling` and `dither`: pass the same ones again.
+
+    >>> import numpy as np, quantizer
+    >>> from quantizer.codes.example import hamming_code
+    >>> code, source = hamming_code(), np.array([[1, 0, 1, 1, 1], [0, 1, 0, 0, 1]])
+    >>> quantized = quantizer.quantize(code, source)
+    >>> values = quantizer.reconstruct(code, quantized)
+    >>> values.shape, float(np.mean(values != source)) == quantized.distortion
+    ((2, 5), True)
     """
     code = as_code(code)
     quantized = quantized if isinstance(quantized, Quantized) else Quantized.load(quantized)
@@ -253,6 +269,15 @@ def quantize_priors(
     `priors[j, u]` is proportional to the weight of symbol `u` at position `j`. With a first axis
     for blocks, the bits have one too. The code works best where the priors carry as much
     information as its operating point.
+
+    The other arguments are those of `quantize`. Priors that all favour one codeword give its bits:
+
+    >>> import quantizer
+    >>> from quantizer.codes.example import hamming_code
+    >>> code = hamming_code()
+    >>> priors = [[1, 9] if symbol else [9, 1] for symbol in code.encode([1, 1, 0, 0])]
+    >>> quantizer.quantize_priors(code, priors).tolist()
+    [1, 1, 0, 0]
     """
     code = as_code(code)
     priors = finite_numbers(priors, "the priors").astype(float, copy=False)

@@ -81,10 +81,11 @@ def embed(
         iterations: Replaces the code's setting.
         seed: Decides the algorithm's own random choices. `extract` does not need it.
 
+    >>> import math, quantizer
     >>> from quantizer.codes.example import hamming_code
-    >>> costs = [np.inf, np.inf, np.inf, np.inf, 1, 1, 1]
-    >>> stego = embed(hamming_code(), [1, 1, 1, 1, 1, 1, 1], [1, 0, 1], costs=costs)
-    >>> stego[:4].tolist(), extract(hamming_code(), stego).tolist()
+    >>> code, costs = hamming_code(), [math.inf] * 4 + [1] * 3
+    >>> stego = quantizer.embed(code, [1, 1, 1, 1, 1, 1, 1], [1, 0, 1], costs=costs)
+    >>> stego[:4].tolist(), quantizer.extract(code, stego).tolist()
     ([1, 1, 1, 1], [1, 0, 1])
     """
     code = as_code(code)
@@ -129,9 +130,10 @@ def extract(code: Code | PathLike, stego: Any, *, dither: Any = None) -> Array:
             steps, and each counts as the nearest symbol, modulo the period.
         dither: Your own, if you quantized with one; 0 reads the symbols of `code.encode`.
 
+    >>> import quantizer
     >>> from quantizer.codes.example import hamming_code
     >>> code = hamming_code()
-    >>> extract(code, code.encode([1, 1, 0, 1], code.coset([0, 1, 1]))).tolist()
+    >>> quantizer.extract(code, code.encode([1, 1, 0, 1], code.coset([0, 1, 1]))).tolist()
     [0, 1, 1]
     """
     code = as_code(code)

@@ -30,6 +30,15 @@ class ExactSample:
         b_marginals: The exact `P(b = 0)` at each b-step.
         bp_marginals: BP's estimate of the same, given the exact sampler's earlier choices.
         bp_scrambling, bp_bits, bp_distortion: The BP quantizer's, left to its own choices.
+
+    The first four symbols of the (7, 4) Hamming code are free, so only the others can constrain
+    the scrambling:
+
+    >>> import quantizer
+    >>> from quantizer.codes.example import hamming_code
+    >>> run = quantizer.sample_exactly(hamming_code(), [1, 0, 1, 1, 1, 0, 1])
+    >>> run.a_marginals[:4].round(6).tolist(), run.a_step_error > 0
+    ([0.5, 0.5, 0.5, 0.5], True)
     """
 
     scrambling: Array
@@ -110,7 +119,18 @@ def sample_exactly(
 ) -> ExactSample:
     """Run the exact sampler on one block, and BP with `iterations` sweeps before each b-step.
 
-    It enumerates every value of the bits, so the code may have at most 20.
+    The sampler draws the scrambling and then the bits, one at a time, with a joint probability in
+    proportion to `exp(-t d)` for the block's total distortion `d`. It enumerates every value of the
+    bits, so the code may have at most 20, and at most 256 checks.
+
+    The mean distortion is `D0(t)`, here `1 / (1 + exp(1.95))` or 0.125:
+
+    >>> import numpy as np, quantizer
+    >>> from quantizer.codes.example import hamming_code
+    >>> code, source = hamming_code(), [1, 0, 1, 1, 1, 0, 1]
+    >>> runs = [quantizer.sample_exactly(code, source, seed=seed) for seed in range(100)]
+    >>> bool(abs(np.mean([run.distortion for run in runs]) - 0.125) < 0.04)
+    True
     """
     code = as_code(code)
     if code.bits > MAX_BITS or code.graph.checks > _MAX_CHECKS:

@@ -34,6 +34,15 @@ class Quantized:
         scrambling, dither: The caller's own, if any.
         iterations: The most that a block used.
         traces: One for each block, if asked for.
+
+    >>> import pathlib, quantizer, tempfile
+    >>> from quantizer.codes.example import hamming_code
+    >>> quantized = quantizer.quantize(hamming_code(), [[1, 0, 1], [1, 1, 0]])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     quantized.save(path := pathlib.Path(folder, "data.npz"))
+    ...     again = quantizer.Quantized.load(path)
+    >>> again.shape, again.bits.tolist() == quantized.bits.tolist()
+    ((2, 3), True)
     """
 
     bits: Array

@@ -14,6 +14,15 @@ class Trace:
         check_information: The mean information of check-to-bit messages.
         gain: The feedback gain `beta`, or under decimation the strength of recovery.
         fixed: The share of bits that are fixed.
+
+    >>> import quantizer
+    >>> from quantizer.codes.example import hamming_code
+    >>> quantized = quantizer.quantize(hamming_code(), [1, 0, 1, 1, 1, 0, 1], trace=True)
+    >>> (trace,) = quantized.traces
+    >>> len(trace.information) == quantized.iterations
+    True
+    >>> bool(trace.information[0] < 0.9 < trace.information[-1])
+    True
     """
 
     information: Array

@@ -25,6 +25,20 @@ class CustomProblem(ABC):
     Set `moduli` (the group is a product of cyclic groups) and `outcomes` (the source's values;
     a fine grid for a continuous source). The class is turned into a table, so files stand without
     it, and source data holds indices into `outcomes`.
+
+    Shifting any outcome's distortions by any symbol must give those of an outcome that is as
+    likely. `name` is what tables and messages call the problem.
+
+    The Lee distance on four symbols, for `ddopt.design(Lee(), rate=1)`:
+
+    >>> import quantizer
+    >>> class Lee(quantizer.CustomProblem):
+    ...     moduli, outcomes = (4,), range(4)
+    ...
+    ...     def distortion(self, symbol, outcome):
+    ...         return min((symbol - outcome) % 4, (outcome - symbol) % 4)
+    >>> [Lee().distortion(symbol, 0) for symbol in range(4)], Lee().probability(0)
+    ([0, 1, 2, 1], 0.25)
     """
 
     name = "custom"
@@ -37,7 +51,7 @@ class CustomProblem(ABC):
 
     @abstractmethod
     def distortion(self, symbol: int, outcome: Any) -> float:
-        """`d(u, y)`."""
+        """`d(u, y)`: the cost of `symbol`, a number from 0, standing for one of `outcomes`."""
 
 
 def tabulate(problem: CustomProblem) -> dict[str, Any]:

@@ -28,6 +28,11 @@ class Settings:
         gain: How strongly feedback answers a missed pace.
         start: The progress at which feedback takes over from reinforcement.
         finish: The progress at which it hands over to greedy decimation.
+
+    >>> import quantizer
+    >>> settings = quantizer.Settings(iterations=200, gain=3)
+    >>> settings.updated(algorithm="greedy").to_dict()  # the gain was tuned for feedback
+    {'algorithm': 'greedy', 'iterations': 200}
     """
 
     algorithm: str | None = None

@@ -45,11 +45,13 @@ def design(
 
     Args:
         channel: "bec", "bsc" or "biawgn". A `Density` with no rate gets the best rate on itself.
+        threshold: The erasure probability, the crossover probability or the standard deviation.
         max_degree, degrees: The largest variable degree, by default 30; or all that are allowed.
         max_degree_two: The largest share of the variable nodes that may have degree 2.
         n: A length. The degrees then fit it, and give up some threshold for a lower error floor.
 
-    >>> round(design("bec", 0.5, max_degree=8).threshold, 3)
+    >>> from ddopt import ldpc
+    >>> round(ldpc.design("bec", 0.5, max_degree=8).threshold, 3)
     0.484
     """
     limits = max_degree, degrees, max_degree_two, n
@@ -70,7 +72,8 @@ def analyze(
         rate: For a source that gives the variable nodes only. The checks get two adjacent degrees.
         reading: What a file may not say, as for `ddopt.load`: `perspective`, `transpose` and so on.
 
-    >>> round(analyze("regular:3,6", "biawgn").threshold, 4)
+    >>> from ddopt import ldpc
+    >>> round(ldpc.analyze("regular:3,6", "biawgn").threshold, 4)
     0.8809
     """
     opened = open_ensemble(ensemble, rate, **reading)
@@ -121,7 +124,8 @@ def build(
     `lift` is the size of the circulants, and 1 gives an unstructured matrix. A matrix comes back as
     it is. `rate` and `reading` are those of `analyze`.
 
-    >>> code = build("regular:3,6", 1000)
+    >>> from ddopt import ldpc
+    >>> code = ldpc.build("regular:3,6", 1000)
     >>> code.matrix.shape, code.four_cycles, code.rate
     ((500, 1000), 0, 0.5)
     """
@@ -165,6 +169,13 @@ def simulate(
         seed: Decides the code and the noise, whatever `jobs` and `scheduler` are.
         jobs, scheduler: Cores to use, by default all; or the address of a Dask scheduler.
         checkpoint: A folder from which the same call resumes after a kill.
+
+    Far below the threshold of 0.429 every frame is decoded, and beyond capacity none is:
+
+    >>> from ddopt import ldpc
+    >>> result = ldpc.simulate("regular:3,6", "bec", noise=[0.2, 0.6], n=1000, frames=20)
+    >>> [point.fer for point in result.points]
+    [0.0, 1.0]
     """
     if (ebn0 is None) == (noise is None):
         raise InputError("give the points either as --ebn0, in dB, or as --noise")

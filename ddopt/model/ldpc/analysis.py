@@ -14,7 +14,13 @@ _INSIDE = 1e-3  # the EXIT chart is drawn this share below the threshold, where 
 
 
 class Analysis(Design):
-    """What `ddopt.ldpc.analyze` finds. It serves wherever a design does."""
+    """What `ddopt.ldpc.analyze` finds: a `Design` with its curves. It serves wherever one does.
+
+    >>> from ddopt import ldpc
+    >>> result = ldpc.analyze("regular:3,6", "bec")
+    >>> round(result.threshold, 3), round(float(result.ebp_curve[:, 0].min()), 2)
+    (0.429, 0.43)
+    """
 
     @functools.cached_property
     def ebp_curve(self) -> Array:

@@ -30,6 +30,15 @@ class Code:
     Attributes:
         punctured_blocks: The columns of blocks whose bits are not sent, counted from 0.
         requested, seed: The degrees and the seed that it was built from, if it was built here.
+
+    The (7, 4) Hamming code:
+
+    >>> import numpy as np
+    >>> from ddopt import ldpc
+    >>> matrix = np.array([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
+    >>> code = ldpc.build(matrix)
+    >>> code.n, code.rank, code.four_cycles
+    (7, 3, 3)
     """
 
     graph: Graph = field(repr=False)
@@ -77,6 +86,7 @@ class Code:
 
     @property
     def lift(self) -> int:
+        """The size of the circulant blocks; 1 for an unstructured matrix."""
         return self.graph.lift
 
     @property
@@ -96,6 +106,7 @@ class Code:
 
     @functools.cached_property
     def ensemble(self) -> LdpcEnsemble:
+        """The realised degrees: `lambda_` and `rho` together."""
         return LdpcEnsemble.dual_of(realised(self.graph))
 
     @property
@@ -115,6 +126,7 @@ class Code:
 
     @property
     def nominal_rate(self) -> float:
+        """`(n - checks) / (n - punctured)`: the rate if the checks are independent."""
         return (self.n - self.checks) / (self.n - self.punctured)
 
     @property
@@ -124,6 +136,7 @@ class Code:
 
     @functools.cached_property
     def four_cycles(self) -> int:
+        """The number of cycles of length 4."""
         return self.graph.four_cycles()
 
     @functools.cached_property
@@ -135,6 +148,7 @@ class Code:
         return degree_two_girth(self.graph)
 
     def to_dict(self) -> dict[str, Any]:
+        """The sizes, rates, short cycles and degrees, as JSON holds them."""
         names = "n", "checks", "lift", "punctured", "rank", "rate", "nominal_rate", "seed"
         record = {name: getattr(self, name) for name in (*names, "four_cycles", "degree_two_girth")}
         record |= {"edges": self.graph.edges, **self.ensemble.to_dict()}
@@ -144,7 +158,7 @@ class Code:
         return record
 
     def size_facts(self) -> list[tuple[str, str]]:
-        """Labels and values."""
+        """The size, the rank and the rate, as labels and values to print."""
         size = (
             f"n = {self.n:,}, {self.checks:,} checks, {self.graph.edges:,} edges, lift {self.lift}"
         )
@@ -155,7 +169,7 @@ class Code:
         ]
 
     def facts(self) -> list[tuple[str, str]]:
-        """Those, and the short cycles."""
+        """`size_facts`, and the short cycles."""
         girth = self.degree_two_girth
         return [
             *self.size_facts(),

@@ -39,8 +39,10 @@ class Design:
         n: The length that it was designed for, which `build` and `simulate` use by default.
         request: The arguments that made it.
 
-    >>> round(Design(channel="bec", lambda_={3: 1}, rho={6: 1}).threshold, 5)
-    0.42944
+    >>> from ddopt import ldpc
+    >>> design = ldpc.Design(channel="bec", lambda_={3: 1}, rho={6: 1})
+    >>> design.rate, round(design.threshold, 5), round(design.gap_bits, 5)
+    (0.5, 0.42944, 0.07056)
     """
 
     channel: Any
@@ -69,10 +71,12 @@ class Design:
 
     @property
     def family(self) -> Family:
+        """The channel at every level of noise."""
         return vars(self)["_family"]
 
     @property
     def ensemble(self) -> LdpcEnsemble:
+        """`lambda_` and `rho` together, without the channel."""
         return vars(self)["_ensemble"]
 
     @property
@@ -87,7 +91,10 @@ class Design:
 
     @property
     def stability_threshold(self) -> float | None:
-        """The noise at which `lambda'(0) rho'(1) B = 1`; None if no Gaussian noise is so large."""
+        """The noise at which `lambda'(0) rho'(1) B = 1`; None if no Gaussian noise is so large.
+
+        `B` is the channel's Bhattacharyya parameter, with punctured bits counted as erasures.
+        """
         found = evolution.stability_threshold(self.ensemble, self.family, self.punctured)
         return found if math.isfinite(found) else None
 
@@ -98,6 +105,7 @@ class Design:
 
     @property
     def threshold_ebn0_db(self) -> float | None:
+        """`-10 log10(2 rate threshold^2)` on the Gaussian channel; None on the others."""
         return self.family.ebn0_db(self.threshold, self.rate)
 
     @property
@@ -107,7 +115,7 @@ class Design:
 
     @property
     def gap_db(self) -> float | None:
-        """From capacity, on the Gaussian channel."""
+        """`20 log10(capacity_threshold / threshold)` on the Gaussian channel; else None."""
         if self.threshold_ebn0_db is None:
             return None
         return 20 * math.log10(self.capacity_threshold / self.threshold)
@@ -134,7 +142,7 @@ class Design:
         files.write_text(path, json.dumps(self.to_dict(), indent=2) + "\n")
 
     def facts(self) -> list[tuple[str, str]]:
-        """Labels and values."""
+        """The rate, the thresholds and the gap, as labels and values to print."""
         noise = functools.partial(self.family.described, rate=self.rate)
         stable = self.stability_threshold
         always = stable is None or stable >= self.family.worst

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint oldest interop results results-ldpc results-real forecast records notebooks benchmarks
+.PHONY: demo test lint docs oldest interop results results-ldpc results-real forecast records notebooks benchmarks
 
 demo: $(VENV)/.ready
 	$(BIN)/ddopt design --problem mse:4 --validate
@@ -15,6 +15,11 @@ lint: $(VENV)/.ready-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.ready-docs
+	rm -rf build/site
+	$(BIN)/python docs/site/make.py build/site
+	@echo "Open build/site/index.html"
 
 oldest: | $(BIN)/python
 	$(BIN)/python -m venv --clear $(VENV)/oldest

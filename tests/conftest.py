@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 
 os.environ["MPLBACKEND"] = "Agg"
+gc.set_threshold(50_000)  # Numba, cvxpy and matplotlib make objects by the million
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None
 )
@@ -27,3 +29,12 @@ def scratch(tmp_path_factory):
 def rng():
     """Each test has its own, so its data does not depend on which tests ran before."""
     return np.random.default_rng(5)
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """Figures are made in full and saved blank, for tests that never look at the pictures."""
+    from matplotlib.figure import Figure
+
+    save = Figure.savefig
+    monkeypatch.setattr(Figure, "savefig", lambda _, *a, **k: save(Figure((1, 1)), *a, **k))

@@ -71,7 +71,7 @@ def test_commands_and_options(release):
         assert sum(new["arguments"]) <= sum(old["arguments"]), name
 
 
-def test_json_fields(release):
+def test_json_fields(release, blank_figures):
     for line, found in SURFACE["json_fields"](release["json"]).items():
         assert set(release["json"][line]) - set(found) == set(), line
 

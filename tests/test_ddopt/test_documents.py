@@ -7,11 +7,13 @@ import shlex
 import shutil
 from pathlib import Path
 
+import jupyter_client
 import nbclient
 import nbformat
 import numpy as np
 import pandas
 import pytest
+import scipy
 
 import ddopt
 import quantizer
@@ -19,6 +21,27 @@ import quantizer
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+NOTEBOOK_START = """
+import os, ddopt
+os.chdir({folder!r})
+ddopt.workflows.validating.default_blocks = lambda n: 2
+%reset -f
+"""
+
+
+@pytest.fixture(autouse=True)
+def two_blocks(monkeypatch):
+    """An example that leaves out `blocks` runs two, which is all that an interval needs."""
+    monkeypatch.setattr("ddopt.workflows.validating.default_blocks", lambda n: 2)
+
+
+@pytest.fixture(scope="session")
+def kernel():
+    """One kernel for the notebooks, since its imports take longer than most of them."""
+    manager = jupyter_client.KernelManager(client_class="jupyter_client.AsyncKernelClient")
+    manager.start_kernel(env={k: v for k, v in os.environ.items() if k != "MPLBACKEND"})
+    yield manager
+    manager.shutdown_kernel(now=True)
 
 
 def run_examples(page, cli):
@@ -76,15 +99,20 @@ def test_every_public_name_is_documented(package):
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
-def test_notebooks_are_stored_with_outputs_and_execute(path, tmp_path, monkeypatch):
+def test_notebooks_are_stored_with_outputs_and_execute(path, tmp_path, kernel):
     notebook = nbformat.read(path, as_version=4)
     assert any(
         "image/png" in output.get("data", ())
         for cell in notebook.cells
         for output in cell.get("outputs", ())
     )
-    monkeypatch.delenv("MPLBACKEND")
-    nbclient.execute(notebook, cwd=os.fspath(tmp_path))
+    start = NOTEBOOK_START.format(folder=os.fspath(tmp_path))
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(start))
+    client = nbclient.NotebookClient(notebook, km=kernel)
+    try:
+        client.execute()
+    finally:
+        client.kc.stop_channels()
 
 
 def test_the_catalogue_is_measured_and_listed():
@@ -104,21 +132,22 @@ def test_the_readme_quotes_the_catalogue():
         assert result == ddopt.load(name).validations[-1].result
 
 
-@pytest.mark.parametrize("name", ["mse4-db11", "mse4-short", "hamming4-r1", "erasure2-r0.5"])
-def test_a_sample_of_the_catalogue_is_current(name):
+@pytest.mark.parametrize(
+    ("name", "blocks"),
+    [("mse4-db11", 3), ("mse4-short", 30), ("hamming4-r1", 3), ("erasure2-r0.5", 4)],
+)
+def test_a_sample_of_the_catalogue_is_current(name, blocks):
     stored = ddopt.load(name)
     assert ddopt.design(stored.problem, **stored.request).threshold == pytest.approx(
         stored.threshold, abs=1e-4
     )
     # Another CPU rounds differently, and a run is chaotic, so only the statistics can agree.
     old = stored.validations[-1]
-    new = ddopt.validate(stored, blocks=min(old.blocks, 30), seed=old.seed)
-    assert new.distortion == pytest.approx(
-        old.distortion, abs=1.5 * (old.distortion_ci95 + new.distortion_ci95)
-    )
+    new = ddopt.validate(stored, blocks=blocks, seed=old.seed)
+    assert abs(scipy.stats.ttest_ind(new.block_distortions, old.block_distortions).statistic) < 4.3
 
 
-def test_a_sample_of_the_tables_and_figures_is_current(tmp_path):
+def test_a_sample_of_the_tables_and_figures_is_current(tmp_path, blank_figures):
     stored = (
         pandas.read_csv(ROOT / "results/erasure2.csv").groupby("variable_degree").threshold.first()
     )

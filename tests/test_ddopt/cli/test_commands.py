@@ -67,7 +67,7 @@ def test_table_and_catalog_show_their_figures(cli):
     assert len(designs) >= 20
 
 
-def test_figures_and_tune_write_what_they_list(cli, tmp_path):
+def test_figures_and_tune_write_what_they_list(cli, tmp_path, blank_figures):
     listed = cli("figures regular:5,3 --problem erasure:2 --no-measure -o figures --json").json
     assert sorted(listed["files"]) == sorted(
         f"figures/{p.name}" for p in tmp_path.glob("figures/*")

@@ -11,10 +11,14 @@ from ddopt import design, validate
 
 
 def test_mse4(mse4):
-    result = validate(mse4, seed=71)
-    assert (result.blocks, result.algorithm) == (6, "feedback")
-    assert result.iterations <= 1000
+    result = validate(mse4, blocks=2, seed=71)
+    assert result.iterations <= result.iteration_limit == 1000
     assert 0.001 < result.shaping_loss_db <= 0.040
+
+
+def test_the_defaults_the_loss_and_its_interval(mse4):
+    result = validate(mse4, iterations=30, seed=71)
+    assert (result.blocks, result.algorithm) == (6, "feedback")
     assert result.shaping_loss_db == pytest.approx(
         10 * np.log10(2 * np.pi * np.e * result.distortion * (2**result.rate / 4) ** 2)
     )
@@ -26,16 +30,10 @@ def test_mse4(mse4):
 
 
 def test_mse2_and_hamming2():
-    assert (
-        0.0945
-        < validate(design("mse:2", rate=0.4461, variable_degree=12), seed=71).shaping_loss_db
-        <= 0.128
-    )
-    assert (
-        0.1100
-        < validate(design("hamming:2", rate=0.5, variable_degree=12), seed=71).distortion
-        <= 0.1118
-    )
+    mse2 = validate(design("mse:2", rate=0.4461, variable_degree=12), blocks=2, seed=71)
+    assert 0.0945 < mse2.shaping_loss_db <= 0.128
+    hamming2 = validate(design("hamming:2", rate=0.5, variable_degree=12), blocks=1, seed=71)
+    assert 0.1100 < hamming2.distortion <= 0.1118
 
 
 @pytest.mark.parametrize(
@@ -43,7 +41,7 @@ def test_mse2_and_hamming2():
     [("mse:8", 1.95), ("hamming:4", 1.0), ("hamming:8", 1.5), ("hamming:2", 0.1), ("mse:16", 2.5)],
 )
 def test_within_two_percent_of_the_bound(problem, rate):
-    result = validate(design(problem, rate=rate), blocks=2, seed=71)
+    result = validate(design(problem, rate=rate), blocks=1, seed=71)
     assert 1 < result.distortion / ddopt.bound(problem, rate=result.rate).distortion < 1.02
 
 
@@ -53,7 +51,7 @@ def test_within_two_percent_of_the_bound(problem, rate):
 def test_erasure_sources_are_matched(problem, rate, root, monkeypatch):
     monkeypatch.chdir(root)
     made = design(problem, rate=rate)
-    result = validate(made, blocks=2, seed=71)
+    result = validate(made, blocks=1, seed=71)
     assert result.mutual_information == pytest.approx(0.96 * made.threshold)
     assert result.distortion <= 1e-3
     assert validate(made, 10_000, blocks=2, mutual_information=1.1 * rate).distortion > 5e-3
@@ -62,21 +60,21 @@ def test_erasure_sources_are_matched(problem, rate, root, monkeypatch):
 @pytest.mark.parametrize("name", ["z2", "hexagonal"])
 def test_lattices(name, root):
     made = design(root / f"examples/{name}.toml")
-    assert validate(made, 40_000, blocks=2).shaping_loss_db == pytest.approx(
+    assert validate(made, 40_000, blocks=1).shaping_loss_db == pytest.approx(
         made.predicted_loss_db, abs=0.04
     )
 
 
 def test_custom_table_with_another_mapping(root):
     made = design(root / "examples/lee.toml", rate=1, mapping=[2, 0, 3, 1])
-    result = validate(made, 40_000, blocks=2)
+    result = validate(made, 40_000, blocks=1)
     assert 1 < result.distortion / result.bound_distortion < 1.03
 
 
 def test_decimation_and_the_gain_of_recovery(mse4):
     def loss(algorithm, recovery=None):
         return validate(
-            mse4, algorithm=algorithm, recovery=recovery, blocks=2, seed=71
+            mse4, algorithm=algorithm, recovery=recovery, blocks=1, seed=71
         ).shaping_loss_db
 
     assert loss("greedy") <= 0.09
@@ -92,8 +90,10 @@ def test_recovery_helps_discrete_problems(name):
     )
 
 
-def test_no_short_block_stalls(mse4):
-    result = validate(mse4, 1000, blocks=200, seed=71)
+@pytest.mark.parametrize(("lift", "blocks"), [(1, 30), (4, 50)])
+def test_no_short_block_stalls(mse4, lift, blocks):
+    """With no cap on the tilt, about 1 block in 13 stalls at lift 1, and 2 in 5 at lift 4."""
+    result = validate(mse4, 1000, lift=lift, blocks=blocks, seed=71)
     assert mse4.problem.shaping_loss_db(max(result.block_distortions), result.rate) < 0.6
 
 

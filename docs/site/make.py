@@ -52,7 +52,7 @@ def notebook(path: Path) -> str:
         if cell["cell_type"] == "code":
             parts += [f"```python\n{source}\n```", *map(shown, cell["outputs"])]
         else:
-            parts.append(re.sub(r"\$([^$]+)\$", r"`\1`", source))
+            parts.append(source)
     return "\n\n".join([*parts, f"Download {{download}}`{path.name}` to run it."])
 
 

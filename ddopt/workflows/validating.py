@@ -51,7 +51,7 @@ def _measure_block(
     rng = np.random.default_rng([seed, 1, block])
     source = problem.sample(code.n, rng)
     priors = source_priors(code, source, code.dither, plan)
-    warm_up(code, plan)
+    warm_up(code, plan, priors)
     started = time.perf_counter()
     result = run_block(code, priors, code.scrambling, plan, rng, tick)
     seconds = time.perf_counter() - started

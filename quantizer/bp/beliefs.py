@@ -1,71 +1,87 @@
 """The state of belief propagation on one block."""
 
 import functools
-from collections.abc import Callable
 
 import numpy as np
 
-from quantizer.bp import leaning, marginals, sweep
-from quantizer.bp.layout import Layout
+from quantizer.bp import leaning, marginals, priors, sweep, thinning
+from quantizer.bp.layout import Layout, Weights
 from quantizer.bp.vector import LINE
 from quantizer.support.arrays import Array, aligned
 
-_FLOOR = 1e-12  # no label is quite impossible, so a contradiction cannot give 0/0
-_CHUNK = 8192
+_CHUNK = 32_768  # priors made at once, which stay in the cache
+_STRONGEST_START = 0.9
 
 
 class Beliefs:
     """Messages and totals, with the operations that the algorithms are written in."""
 
-    def __init__(self, layout: Layout, label_priors: Callable[[Array], Array]) -> None:
-        """`label_priors(symbols)` gives a row for each label and a column for each symbol."""
+    def __init__(
+        self, layout: Layout, weights: Weights, symbol_of: Array, scrambled: Array
+    ) -> None:
+        """At position `j`, the checks' `label` gives symbol `symbol_of[label ^ scrambled[j]]`."""
         self.layout, self.lanes, self.count = layout, layout.lanes, layout.bits.size
         width, size = layout.width, 1 << layout.symbol_bits
         self.priors = aligned(layout.symbols.size * size, np.float32)
-        grouped = self.priors.reshape(-1, size, width)
-        for first in range(0, len(grouped), step := _CHUNK // width):
-            priors = label_priors(layout.symbols[first : first + step].ravel())
-            priors = np.maximum(priors / priors.sum(axis=0), _FLOOR)
-            grouped[first : first + step] = priors.reshape(size, -1, width).transpose(1, 0, 2)
+        step = max(_CHUNK // size, 2048) // width
+        for first in range(0, len(layout.symbols), step):
+            symbols = layout.symbols[first : first + step].ravel()
+            at = slice(symbols[0], symbols[-1] + 1) if layout.in_order else symbols
+            given = np.ascontiguousarray(weights(at), np.float32)
+            part = self.priors[first * size * width :]
+            priors.arrange(given, symbol_of, scrambled[at], part, self.lanes)
         self.totals = aligned(len(layout.bits) * sweep.ring_size.py_func(width), np.float32)
         self.totals[:] = 1
+        self.frames = np.zeros(len(layout.bits), np.uint8)
         self.messages = aligned(int(layout.pointers[-1]) * width, np.int16)
         self.parities = aligned(layout.symbol_bits * width, np.float32)
         self.scratch = aligned(max(3 * layout.largest_symbol, size, LINE) * width, np.float32)
         self._entropies = aligned(self.count, np.float32)
+        self._tables = layout.pointers, layout.edges, self.priors, layout.symbol_bits
+        runs = len(layout.runs[0])
+        self._cursors, self._spans = np.zeros(runs), np.zeros((2 * runs, 2), np.int64)
+
+    def start(self, spread: float, rng: np.random.Generator) -> None:
+        """Before any sweep: give the bits uniform random priors, of that spread in `L` if small."""
+        draws = rng.bit_generator.random_raw(self.count // 4 + 1).view(np.int16)[: self.count]
+        marginals.start(self.totals, draws, min(spread * 3**0.5 / 2, _STRONGEST_START), self.lanes)
 
     def leverage(self) -> float:
         """How much a tilt moves a bit: its degree, times the doubt that the priors leave."""
         layout = self.layout
         grouped = self.priors.reshape(-1, 1 << layout.symbol_bits, layout.width)
-        sample = grouped[:: layout.symbols.size // 4096 + 1].astype(float)
-        doubt = -(sample * np.log2(sample)).sum(axis=1).mean() / layout.symbol_bits
+        sample = grouped[:: layout.symbols.size // 4096 + 1]
+        doubt = -(sample * np.log2(sample)).mean() * grouped.shape[1] / layout.symbol_bits
         return float(doubt * layout.pointers[-1] / len(layout.bits))
 
     def keep_parities(self) -> None:
         """From now on, keep what the code says about every check."""
         self.parities = aligned(self.layout.symbols.size * self.layout.symbol_bits, np.float32)
 
-    def sweep(self, gain: float = 0.0) -> None:
-        """One iteration, with feedback `gain`."""
-        tables = self.layout.pointers, self.layout.edges, self.priors
-        state = self.totals, self.messages, self.parities, self.scratch
-        sweep.sweep(*tables, *state, self.layout.symbol_bits, gain, self.lanes)
+    def sweep(self, gain: float = 0.0, progress: float = 0.0, thinned: float = 0.0) -> None:
+        """One iteration, with feedback `gain`. Unless `thinned` is 0, some checks sit it out."""
+        thinning.choose(*self.layout.runs, self._cursors, progress, thinned, self._spans)
+        state = self.totals, self.frames, self.messages, self.parities, self.scratch
+        sweep.sweep(self._tables, state, self._spans, gain, self.lanes)
 
-    def progress(self, *, for_decimation: bool = False) -> float:
-        """One minus the mean entropy of the marginals. Decimation must follow this directly."""
-        each = self._entropies if for_decimation else self._entropies[:0]
-        return 1 - marginals.entropy(self.totals, each, self.lanes) / self.count
+    def progress(self, *, for_decimation: bool = False, stride: int = 1) -> float:
+        """One minus the mean entropy of the marginals, or of every `stride`th group of them.
+
+        Decimation must follow this directly.
+        """
+        stride, each = (1, self._entropies) if for_decimation else (stride, self._entropies[:0])
+        return 1 - marginals.entropy(self.totals, self.frames, stride, each, self.lanes)
 
     def fix_surest(self, amount: float) -> float:
         """Gain `amount` of progress by greedy decimation, and return the gain."""
-        wanted = amount * self.count
-        return marginals.fix_surest(self.totals, self._entropies, wanted, self.lanes) / self.count
+        bits = self.totals, self.frames, self._entropies
+        return marginals.fix_surest(*bits, amount * self.count, self.lanes) / self.count
 
     def fix_sampled(self, amount: float, order: Array, uniforms: Array) -> tuple[int, float]:
         """Gain `amount` by drawing bits in `order`. Return how many were drawn, and the gain."""
+        bits = self.totals, self.frames, self._entropies
         count, removed = marginals.fix_sampled(
-            self.totals, self._entropies, order, uniforms, amount * self.count, self.lanes
+            *bits, order, uniforms, amount * self.count, self.lanes
         )
         return count, removed / self.count
 
@@ -75,29 +91,19 @@ class Beliefs:
 
     def lean(self, strength: float) -> None:
         """Give each bit a prior of `strength` times its bias, in place of the last such prior."""
-        leaning.lean(self.totals, self._leanings, strength, self.lanes)
+        leaning.lean(self.totals, self.frames, self._leanings, strength, self.lanes)
 
     @functools.cached_property
     def _leanings(self) -> Array:
         return aligned(self.count, np.float32)
 
-    def add_priors(self, llrs: Array) -> None:
-        """Add a log-likelihood ratio to each bit."""
-        rings = self.totals.reshape(len(self.layout.bits), -1)
-        rings *= np.tile(np.exp(llrs)[self.layout.bits], 2)[:, : rings.shape[1]]
-
-    def _in_layout(self) -> Array:
-        return self.totals.reshape(len(self.layout.bits), -1)[:, : self.layout.width]
-
     def ratios(self) -> Array:
         """`P(0) / P(1)` of each bit."""
-        ratios = np.empty(self.count, np.float32)
-        ratios[self.layout.bits] = self._in_layout()
-        return ratios
+        return marginals.read(self.totals, self.frames, self.layout.bits, self.lanes)
 
     def fixed_fraction(self) -> float:
         """The share of bits that can no longer change."""
-        ratios = self._in_layout()
+        ratios = self.totals.reshape(len(self.frames), -1)[:, : self.layout.width]
         return float(np.mean((ratios == 0) | np.isinf(ratios)))
 
     def check_information(self) -> float:

@@ -34,24 +34,18 @@ def _decide(totals: Array, sent: Array, wrong: Array, lanes: Lanes) -> np.uint64
 
 
 @njit(inline="always")
-def _failing(pointers: Array, edges: Array, wrong: Array, turned: Array, width: int) -> np.uint64:
+def _failing(pointers: Array, edges: Array, wrong: Array, lifted: bool, width: int) -> np.uint64:
     """The lanes in which a check fails. A check holds exactly if it has an even count of errors."""
     failing, every = _NONE, _first_lanes(width)
-    for i in range(len(turned)):
-        turned[i] = wrong[i]
     for check in range(len(pointers) - 1):
         parity = _NONE
         for edge in range(np.uint64(pointers[check]), np.uint64(pointers[check + 1])):
-            group, turn = np.uint64(edges[edge] >> 6), np.uint64(edges[edge] & 63)
-            if len(turned):  # follow the totals from one check's lane order to the next
-                word = turned[group]
-                word = (word >> turn | word << (np.uint64(width) - turn) % np.uint64(64)) & every
-                turned[group] = word
-                parity ^= word
-            else:
-                parity ^= wrong[group]
+            word, frame = wrong[np.uint64(edges[edge] >> 6)], np.uint64(edges[edge] & 63)
+            if lifted:  # turn the word to this check's lane order
+                word = (word << frame | word >> (np.uint64(width) - frame) % np.uint64(64)) & every
+            parity ^= word
         failing |= parity
-        if failing == every or (failing and len(turned)):
+        if failing == every or (failing and lifted):
             break
     return failing
 
@@ -84,10 +78,10 @@ def decode(
 
     With `erasures`, whatever a bit has learnt is certain, so that it cannot fade along a chain.
     """
-    (pointers, edges, priors), (totals, messages, parities, scratch) = tables, state
+    (pointers, edges, _, _), (totals, _, messages, _, _) = tables, state
     width, results = len(lanes), np.zeros((len(ratios), 2), np.int64)
     share = width // slots
-    wrong, turned = np.zeros(len(sent), np.uint64), np.zeros(len(sent) * (share > 1), np.uint64)
+    wrong, spans = np.zeros(len(sent), np.uint64), np.array([[0, len(pointers) - 1]])
     frames, keep = np.full(slots, -1), np.zeros(width, np.float32)
     admitted, finished = 0, 0
     while finished < len(ratios):
@@ -102,11 +96,11 @@ def decode(
         kept = load(keep, 0, lanes)
         for first in range(0, len(messages) if fresh else 0, width):
             store(messages, first, load(messages, first, lanes) * kept)
-        sweep(pointers, edges, priors, totals, messages, parities, scratch, 1, 0.0, lanes)
+        sweep(tables, state, spans, 0.0, lanes)
         for i in range(len(totals) if erasures else 0):
             totals[i] = np.inf if totals[i] > 1 else 0.0 if totals[i] < 1 else 1.0
         unsettled = _decide(totals, sent, wrong, lanes)
-        unsettled |= _failing(pointers, edges, wrong, turned, width)
+        unsettled |= _failing(pointers, edges, wrong, share > 1, width)
         erring = _NONE
         for word in wrong:
             erring |= word

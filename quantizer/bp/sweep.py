@@ -5,8 +5,11 @@ A check's message is `tanh(L/2)` in 16-bit fixed point. Totals absorb the rounde
 dividing it out in the next sweep is exact to float precision. Messages end at `|L| = 11.1`; in an
 array of floats, which a decoder needs for its rare errors, they are not rounded and end at 16.6.
 
-Each group of totals lies in the lane order of the check that wrote it last. An entry of `edges`
-is `64 * group + turn`: which totals to read, and from which lane.
+A group of totals lies in the lane order of the check that wrote it last, which `frames` records.
+An entry of `edges` is `64 * group + frame`: which totals a check reads, and its own lane order.
+A whole sweep leaves every group in frame 0.
+
+Wide groups are taken a cache line at a time, so that the values in hand fit the registers.
 """
 
 from typing import Any
@@ -17,13 +20,15 @@ from numba.extending import overload
 from quantizer.bp.vector import (
     LINE,
     Lanes,
+    Lines,
     Vector,
+    item,
+    lines,
     load,
-    load_ring,
     prefetch,
+    put,
     splat,
     store,
-    store_ring,
 )
 from quantizer.support.arrays import Array
 from quantizer.support.compiling import kernel
@@ -57,68 +62,60 @@ def ring_size(width: int) -> int:
 
 
 @njit(inline="always")
-def _gather(
-    first: int,
-    last: int,
-    origin: int,
-    edges: Array,
-    totals: Array,
-    messages: Array,
-    scratch: Array,
-    lanes: Lanes,
-) -> Vector:
+def _gather(first: int, last: int, origin: int, edges: Array, state: tuple, lanes: Lanes) -> Lines:
     """Read one check's bits into `scratch`, and return the product of their messages."""
-    width = len(lanes)
+    totals, frames, messages, _, scratch = state
+    width, line = len(lanes), lanes[:LINE]
     ring = ring_size(width)
-    product = splat(1.0, lanes)
+    products = lines(1.0, lanes)
     for edge in range(first, last):
         if width >= LINE:
-            for line in range(0, ring, LINE):
-                prefetch(totals, (edges[edge + LOOKAHEAD] >> 6) * ring + line)
-            for line in range(0, width, 2 * LINE):
-                prefetch(messages, edge * width + _MESSAGES_AHEAD + line)
-        entry = edges[edge]
-        old = load(messages, edge * width, lanes)
-        ratio = load_ring(totals, (entry >> 6) * ring, entry & 63, lanes)
-        ratio = ratio * ((ONE - old) / (ONE + old))
-        incoming = 1.0 - 2.0 / (1.0 + ratio)
-        place = 3 * width * (edge - origin)
-        store(scratch, place, ratio)
-        store(scratch, place + width, incoming)
-        store(scratch, place + 2 * width, product)
-        product = product * incoming + _TINY
-    return product
+            for lane in range(0, ring, LINE):
+                prefetch(totals, (item(edges, edge + LOOKAHEAD) >> 6) * ring + lane)
+            for lane in range(0, width, 2 * LINE):
+                prefetch(messages, edge * width + _MESSAGES_AHEAD + lane)
+        entry, turn, place = item(edges, edge), 0, 3 * width * (edge - origin)
+        if width > 1:
+            turn = item(frames, entry >> 6) - entry
+            put(frames, entry >> 6, entry & 63)
+        for lane in range(0, width, LINE):
+            old = load(messages, edge * width + lane, line)
+            ratio = load(totals, (entry >> 6) * ring + (turn + lane & width - 1), line)
+            ratio = ratio * ((ONE - old) / (ONE + old))
+            incoming = 1.0 - 2.0 / (1.0 + ratio)
+            store(scratch, place + lane, ratio)
+            store(scratch, place + width + lane, incoming)
+            store(scratch, place + 2 * width + lane, products[0])
+            products = products[1:] + (products[0] * incoming + _TINY,)
+    return products
 
 
 @njit(inline="always")
 def _scatter(
-    first: int,
-    last: int,
-    origin: int,
-    product: Vector,
-    edges: Array,
-    totals: Array,
-    messages: Array,
-    scratch: Array,
-    lanes: Lanes,
+    first: int, last: int, origin: int, products: Lines, edges: Array, state: tuple, lanes: Lanes
 ) -> None:
-    """Send one check's messages, given its symbol's in `product`, and update the totals."""
-    width = len(lanes)
+    """Send one check's messages, given its symbol's in `products`, and update the totals."""
+    totals, _, messages, _, scratch = state
+    width, line = len(lanes), lanes[:LINE]
     ring = ring_size(width)
     rounder = _precision(messages)[0]
     for edge in range(last - 1, first - 1, -1):
         place = 3 * width * (edge - origin)
-        index = (edges[edge] >> 6) * ring
-        if width == 1:  # an imported matrix may hold a bit twice in one symbol, so read it anew
-            old = load(messages, edge, lanes)
-            ratio = load(totals, index, lanes) * ((ONE - old) / (ONE + old))
-        else:
-            ratio = load(scratch, place, lanes)
-        rounded = product * load(scratch, place + 2 * width, lanes) + rounder
-        product = product * load(scratch, place + width, lanes) + _TINY
-        store(messages, edge * width, rounded)
-        factor = (rounded - (rounder - ONE)) / ((rounder + ONE) - rounded)
-        store_ring(totals, index, ratio * factor)
+        index = (item(edges, edge) >> 6) * ring
+        for lane in range(0, width, LINE):
+            if width == 1:  # an imported matrix may hold a bit twice in one symbol, so read anew
+                old = load(messages, edge, line)
+                ratio = load(totals, index, line) * ((ONE - old) / (ONE + old))
+            else:
+                ratio = load(scratch, place + lane, line)
+            rounded = products[0] * load(scratch, place + 2 * width + lane, line) + rounder
+            product = products[0] * load(scratch, place + width + lane, line) + _TINY
+            products = products[1:] + (product,)
+            store(messages, edge * width + lane, rounded)
+            ratio = ratio * ((rounded - (rounder - ONE)) / ((rounder + ONE) - rounded))
+            store(totals, index + lane, ratio)
+            if width > 1 and lane == 0:
+                store(totals, index + width, ratio)
 
 
 @njit(inline="always")
@@ -138,10 +135,10 @@ def _likelihoods(
     start: int,
     parities: Array,
     slot: int,
+    width: int,
     lanes: Lanes,
 ) -> tuple[Vector, Vector]:
     """Sum a symbol's prior over every bit but `target`, weighted by those bits' parities."""
-    width = len(lanes)
     zero = splat(0.0, lanes)
     one = splat(0.0, lanes)
     for low in range(1 << (symbol_bits - 1)):
@@ -157,50 +154,48 @@ def _likelihoods(
     return zero, one
 
 
-@kernel(nogil=True, error_model="numpy")
-def sweep(
-    pointers: Array,
-    edges: Array,
-    priors: Array,
-    totals: Array,
-    messages: Array,
-    parities: Array,
-    scratch: Array,
-    symbol_bits: int,
-    gain: float,
-    lanes: Lanes,
-) -> None:
-    """Update every symbol once, in order.
+@kernel(nogil=True, error_model="numpy", _nrt=False)
+def sweep(tables: tuple, state: tuple, spans: Array, gain: float, lanes: Lanes) -> None:
+    """Update once, in order, the groups of symbols from `spans[i, 0]` to before `spans[i, 1]`.
 
     `parities` receives the product of each check's incoming messages. It has room either for
     every check, or for one symbol's when the caller does not need them.
     """
-    width = len(lanes)
-    symbols = (len(pointers) - 1) // symbol_bits
+    (pointers, edges, priors, symbol_bits), (_, _, messages, parities, _) = tables, state
+    width, line = len(lanes), lanes[:LINE]
     stride = symbol_bits * width if len(parities) > symbol_bits * width else 0
-    for symbol in range(symbols):
-        check = symbol * symbol_bits
-        origin = pointers[check]
-        start = (symbol << symbol_bits) * width
-        slot = symbol * stride
-        if width >= LINE:
-            for line in range(0, width << symbol_bits, LINE):
-                prefetch(priors, start + _SYMBOLS_AHEAD * (width << symbol_bits) + line)
-        for k in range(symbol_bits):
-            first, last = pointers[check + k], pointers[check + k + 1]
-            parity = _gather(first, last, origin, edges, totals, messages, scratch, lanes)
-            store(parities, slot + k * width, parity)
-        for k in range(symbol_bits):
-            if symbol_bits == 2:
-                other = load(parities, slot + (1 - k) * width, lanes)
-                even, odd = 1.0 + other, 1.0 - other
-                zero = even * load(priors, start, lanes)
-                zero = zero + odd * load(priors, start + (2 - k) * width, lanes)
-                one = even * load(priors, start + (1 + k) * width, lanes)
-                one = one + odd * load(priors, start + 3 * width, lanes)
-            else:
-                zero, one = _likelihoods(k, symbol_bits, priors, start, parities, slot, lanes)
-            parity = load(parities, slot + k * width, lanes)
-            outgoing = _tilt(zero, one, parity, gain, _precision(messages)[1])
-            first, last = pointers[check + k], pointers[check + k + 1]
-            _scatter(first, last, origin, outgoing, edges, totals, messages, scratch, lanes)
+    for span in range(len(spans)):
+        for symbol in range(spans[span, 0], spans[span, 1]):
+            check, slot = symbol * symbol_bits, symbol * stride
+            origin, start = item(pointers, check), (symbol << symbol_bits) * width
+            for k in range(symbol_bits):
+                for lane in range(0, 2 * width if width >= LINE else 0, LINE):
+                    ahead = (_SYMBOLS_AHEAD << symbol_bits) + 2 * k
+                    prefetch(priors, start + ahead * width + lane)
+                first, last = item(pointers, check + k), item(pointers, check + k + 1)
+                products = _gather(first, last, origin, edges, state, lanes)
+                for lane in range(0, width, LINE):
+                    store(parities, slot + k * width + lane, products[0])
+                    products = products[1:] + products[:1]
+            for k in range(symbol_bits):
+                products = lines(0.0, lanes)
+                for lane in range(0, width, LINE):
+                    at, own = start + lane, slot + lane
+                    if symbol_bits == 1:
+                        zero, one = load(priors, at, line), load(priors, at + width, line)
+                    elif symbol_bits == 2:
+                        other = load(parities, own + (1 - k) * width, line)
+                        even, odd = 1.0 + other, 1.0 - other
+                        zero = even * load(priors, at, line)
+                        zero = zero + odd * load(priors, at + (2 - k) * width, line)
+                        one = even * load(priors, at + (1 + k) * width, line)
+                        one = one + odd * load(priors, at + 3 * width, line)
+                    else:
+                        zero, one = _likelihoods(
+                            k, symbol_bits, priors, at, parities, own, width, line
+                        )
+                    parity = load(parities, own + k * width, line)
+                    outgoing = _tilt(zero, one, parity, gain, _precision(messages)[1])
+                    products = products[1:] + (outgoing,)
+                first, last = item(pointers, check + k), item(pointers, check + k + 1)
+                _scatter(first, last, origin, products, edges, state, lanes)

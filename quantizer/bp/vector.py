@@ -15,6 +15,7 @@ from numba.extending import intrinsic, models, overload, register_model
 
 Vector: TypeAlias = Any
 Lanes: TypeAlias = tuple[int, ...]
+Lines: TypeAlias = tuple[Vector, ...]
 
 LINE = 16  # floats in a cache line
 _FLOAT, _INT = ir.FloatType(), ir.IntType(32)
@@ -57,7 +58,7 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 def _read(builder: Any, address: Any, element: Any, width: int) -> Any:
     kind = ir.VectorType(element, width)
-    return builder.load(builder.bitcast(address, kind.as_pointer()), align=2, typ=kind)
+    return builder.load(builder.bitcast(address, kind.as_pointer()), align=1, typ=kind)
 
 
 def _write(builder: Any, address: Any, value: Any) -> None:
@@ -75,14 +76,51 @@ def splat(typing: Any, value: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def lines(typing: Any, value: Any, lanes: Any) -> Any:
+    """`value` in every lane, as a tuple with a vector for each cache line."""
+    width = min(lanes.count, LINE)
+    kind = types.UniTuple(VectorType(width), lanes.count // width)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        line = _widen(context, builder, args[0], value, width)
+        return context.make_tuple(builder, kind, [line] * kind.count)
+
+    return kind(value, lanes), generate
+
+
+@intrinsic
+def item(typing: Any, array: Any, index: Any) -> Any:
+    """The integer `array[index]`, with no test for a negative index."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = _address(context, builder, signature, args)
+        value = builder.load(address, typ=context.get_data_type(array.dtype))
+        return context.cast(builder, value, array.dtype, types.intp)
+
+    return types.intp(array, index), generate
+
+
+@intrinsic
+def put(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """`array[index] = value`, with no test for a negative index."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = _address(context, builder, signature, args)
+        builder.store(context.cast(builder, args[2], value, array.dtype), address)
+
+    return types.void(array, index, value), generate
+
+
+@intrinsic
 def load(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
-    """The floats, or the 16-bit integers as floats, from `array[index]` on."""
+    """The floats, or the small integers as floats, from `array[index]` on."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         element = context.get_data_type(array.dtype)
         value = _read(builder, _address(context, builder, signature, args), element, lanes.count)
-        if array.dtype == types.int16:
-            return builder.sitofp(value, ir.VectorType(_FLOAT, lanes.count))
+        if isinstance(array.dtype, types.Integer):
+            convert = builder.sitofp if array.dtype.signed else builder.uitofp
+            return convert(value, ir.VectorType(_FLOAT, lanes.count))
         return value
 
     return VectorType(lanes.count)(array, index, lanes), generate
@@ -173,6 +211,21 @@ def below(typing: Any, left: Any, right: Any) -> Any:
         return builder.zext(flags, ir.IntType(64)) if left.width < 64 else flags
 
     return types.uint64(left, right), generate
+
+
+@intrinsic
+def select(typing: Any, left: Any, right: Any, chosen: Any, otherwise: Any) -> Any:
+    """`chosen` in the lanes where `left < right`, and `otherwise` in the rest.
+
+    All but `left` may be numbers.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pairs = zip(args, signature.args, strict=True)
+        a, b, yes, no = (_widen(context, builder, *pair, left.width) for pair in pairs)
+        return builder.select(builder.fcmp_ordered("<", a, b), yes, no)
+
+    return left(left, right, chosen, otherwise), generate
 
 
 @intrinsic

@@ -1,52 +1,50 @@
 """Quantizing one block: its priors, and the run itself."""
 
+from __future__ import annotations
+
 import dataclasses
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quantizer.bp.layout import Layout
+from quantizer.bp.layout import Layout, Positions, Weights
 from quantizer.codes.block_result import BlockResult
 from quantizer.codes.code import Code
 from quantizer.codes.trace import Trace
 from quantizer.graphs.graph import Graph
-from quantizer.problems.problem import INFINITE_T
 from quantizer.schedules import SCHEDULES
 from quantizer.schedules.plan import Plan
 from quantizer.schedules.settings import planned
 from quantizer.support.arrays import Array
 
+if TYPE_CHECKING:
+    from quantizer.bp.beliefs import Beliefs
 
-def source_priors(code: Code, source: Array, dither: Array, plan: Plan) -> Callable[[Array], Array]:
+
+def source_priors(code: Code, source: Array, dither: Array, plan: Plan) -> Weights:
     """`exp(-t d(u, y))`, with a row for each symbol `u`, at the positions asked for."""
+    from quantizer.bp.priors import weights
+
     t = code.problem.finite_t(code.t) * plan.t_scale
 
-    def priors(positions: Array) -> Array:
-        costs = code.problem.costs(source[positions], dither[positions]).T
-        excess = np.minimum(costs - costs.min(axis=0), INFINITE_T / t)  # or float32 overflows
-        return np.exp((-t * excess).astype(np.float32))
+    def priors(positions: Positions) -> Array:
+        costs = code.problem.quick_costs(source[positions], dither[positions])
+        return weights(costs, t)
 
     return priors
 
 
-def label_priors(
-    code: Code, priors: Callable[[Array], Array], scrambling: Array
-) -> Callable[[Array], Array]:
-    """Priors over symbols, reordered by the unscrambled label that gives each symbol."""
-    scrambled = code._labels(scrambling)
-    symbol_of = np.argsort(code.mapping)
-    labels = np.arange(code.problem.size)[:, None]
+def beliefs_of(code: Code, priors: Weights, scrambling: Array) -> Beliefs:
+    """The state of BP before its first sweep."""
+    from quantizer.bp.beliefs import Beliefs
 
-    def reordered(positions: Array) -> Array:
-        return np.take_along_axis(priors(positions), symbol_of[labels ^ scrambled[positions]], 0)
-
-    return reordered
+    return Beliefs(code._layout, priors, np.argsort(code.mapping), code._labels(scrambling))
 
 
 def plan_of(code: Code, **changes: object) -> Plan:
     """The code's settings, with the changes that are not None, and nothing left open."""
-    return planned(code.settings.updated(**changes), code.problem.sureness(code.t))
+    return planned(code.settings.updated(**changes), code.problem.sureness(code.t), code.bits)
 
 
 def run_identity(code: Code, plan: Plan, seed: int) -> list[Any]:
@@ -59,35 +57,29 @@ def block_memory(code: Code) -> float:
     return 2 * code.edges + 30 * code.bits + (12 * code.problem.size + 60) * code.n
 
 
-def _run(
-    layout: Layout,
-    priors: Callable[[Array], Array],
+def _attempt(
+    beliefs: Beliefs,
     plan: Plan,
     rng: np.random.Generator,
     tick: Callable[[int], None],
-    trace: bool,
-) -> BlockResult:
-    from quantizer.bp.beliefs import Beliefs
-
-    beliefs = Beliefs(layout, priors)
-    schedule = SCHEDULES[plan.algorithm](beliefs, plan, rng)
-    rows, done = [], 0
-    for remaining in range(plan.iterations, 0, -1):
+    rows: list[tuple[float, ...]] | None,
+) -> tuple[Array, int]:
+    """One run's bits, and the sweeps that it took. It adds its trace to `rows`."""
+    schedule, done = SCHEDULES[plan.algorithm](beliefs, plan, rng), 0
+    for remaining in range(plan.sweeps, 0, -1):
         progress, gain = schedule.advance(remaining)
         done += 1
-        if trace:
+        if rows is not None:
             rows.append((progress, beliefs.check_information(), gain, beliefs.fixed_fraction()))
         tick(1)
         if (1 - progress) * beliefs.count < 1e-3:
             break
-    tick(plan.iterations - done)
-    bits = (beliefs.ratios() < 1).astype(np.uint8)
-    return BlockResult(bits, done, Trace(*np.array(rows).T) if trace else None)
+    return (beliefs.ratios() < 1).view(np.uint8), done
 
 
 def run_block(
     code: Code,
-    priors: Callable[[Array], Array],
+    priors: Weights,
     scrambling: Array,
     plan: Plan,
     rng: np.random.Generator,
@@ -95,11 +87,35 @@ def run_block(
     trace: bool = False,
 ) -> BlockResult:
     """Choose one block's bits under `plan`, calling `tick` with the sweeps done."""
-    return _run(code._layout, label_priors(code, priors, scrambling), plan, rng, tick, trace)
+    rows: list[tuple[float, ...]] | None = [] if trace else None
+
+    def attempt() -> tuple[Array, int]:
+        return _attempt(beliefs_of(code, priors, scrambling), plan, rng, tick, rows)
+
+    def likelihood(bits: Array) -> float:
+        chosen = priors(slice(code.n))[code.encode(bits, scrambling), np.arange(code.n)]
+        return float(np.log(np.maximum(chosen, 1e-18), dtype=float).sum())
+
+    best, done = attempt()
+    record = likelihood(best) if plan.attempts > 1 else 0.0
+    for _ in range(plan.attempts - 1):
+        bits, sweeps = attempt()
+        done += sweeps
+        if (score := likelihood(bits)) > record:
+            best, record = bits, score
+    tick(plan.iterations - done)
+    return BlockResult(best, done, Trace(*np.array(rows).T) if trace else None)
 
 
-def warm_up(code: Code, plan: Plan) -> None:
+def warm_up(code: Code, plan: Plan, priors: Weights) -> None:
     """Compile or load the kernels for this code and algorithm, so that a timing leaves that out."""
-    graph = Graph(code._layout.width, 1, np.arange(2), np.zeros(1, int), np.zeros(1, int))
-    brief, rng = dataclasses.replace(plan, iterations=9, finish=1e-9), np.random.default_rng(0)
-    _run(Layout.of(graph, 1), lambda at: np.ones((2, len(at))), brief, rng, lambda _: None, False)
+    from quantizer.bp.beliefs import Beliefs
+
+    priors(slice(1))
+    width = code._layout.width
+    layout = Layout.of(Graph(width, 1, np.arange(2), np.zeros(1, int), np.zeros(1, int)), 1)
+    beliefs = Beliefs(
+        layout, lambda _: np.ones((2, width)), np.arange(2), np.zeros(width, np.uint8)
+    )
+    brief = dataclasses.replace(plan, iterations=9, attempts=1, finish=1e-9)
+    _attempt(beliefs, brief, np.random.default_rng(0), lambda _: None, None)

@@ -166,7 +166,7 @@ class Code:
         if bits.shape != (self.bits,):
             raise InputError(f"a block has {self.bits:,} bits, not shape {bits.shape}")
         checks = self.graph.multiply(bits) ^ self._scrambling(scrambling)
-        return np.argsort(self.mapping).astype(np.uint8)[self._labels(checks)]
+        return np.argsort(self.mapping).astype(np.uint8).take(self._labels(checks))
 
     def _scrambling(self, scrambling: Any) -> Array:
         if scrambling is None:
@@ -181,7 +181,9 @@ class Code:
 
     def _labels(self, checks: Array) -> Array:
         planes = checks.reshape(self.problem.symbol_bits, self.n)
-        return functools.reduce(np.bitwise_or, (plane << k for k, plane in enumerate(planes)))
+        return functools.reduce(
+            lambda high, plane: high + high + plane, planes[-2::-1], planes[-1].copy()
+        )
 
     def save(self, path: files.PathLike) -> None:
         """Write a code file (`.npz`)."""

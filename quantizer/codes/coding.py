@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from quantizer.bp.layout import Weights
 from quantizer.codes.block import block_memory, plan_of, run_block, run_identity, source_priors
 from quantizer.codes.block_result import BlockResult
 from quantizer.codes.code import Code, as_code
@@ -75,7 +76,7 @@ def _as_complex(pairs: Array) -> Array:
 
 def _run(
     code: Code,
-    priors: Callable[[int], Callable[[Array], Array]],
+    priors: Callable[[int], Weights],
     scramblings: Array,
     plan: Plan,
     seed: int,
@@ -154,7 +155,7 @@ def quantize(
     padded = np.concatenate([source.ravel(), filler.ravel()[:padding]]) if padding else source
     padded = padded.reshape(-1, *problem.sample_shape)
 
-    def priors(block: int) -> Callable[[Array], Array]:
+    def priors(block: int) -> Weights:
         part = padded[block * code.n : (block + 1) * code.n]
         return source_priors(code, part, cosets.dither[block], plan)
 

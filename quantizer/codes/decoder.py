@@ -31,7 +31,7 @@ class Decoder:
             pointers, rows, _ = graph.with_lift(1)
             slots = _FRAME_LANES
             graph = Graph(slots, graph.bits, pointers, rows, np.zeros_like(rows))
-        return cls(graph, Layout.of(graph, 1), slots)
+        return cls(graph, Layout.of(graph, 1, by_degree=False), slots)
 
     @property
     def n(self) -> int:
@@ -78,7 +78,7 @@ class Decoder:
         totals[:] = 1
         messages = aligned(int(layout.pointers[-1]) * width, np.float32)
         scratch = aligned(3 * layout.largest_symbol * width, np.float32)
-        state = totals, messages, aligned(width, np.float32), scratch
-        tables = layout.pointers, layout.edges, priors
+        state = totals, np.zeros(len(sent), np.uint8), messages, aligned(width, np.float32), scratch
+        tables = layout.pointers, layout.edges, priors, 1
         options = self.slots, iterations, erasures, layout.lanes
         return kernels.decode(tables, state, sent, ratios, *options)

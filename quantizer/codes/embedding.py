@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from quantizer.bp.layout import Positions
 from quantizer.codes.block import block_memory, run_block
 from quantizer.codes.code import Code, as_code
 from quantizer.graphs.repair import repair
@@ -108,10 +109,10 @@ def embed(
         return np.array(cover)
 
     leads = leads_at(costs.ravel(), problem.size, code.mutual_information)
-    plan = planned(settings, sureness_of(leads, None, problem.size))
+    plan = planned(settings, sureness_of(leads, None, problem.size), code.bits)
     odds, every = np.exp(-plan.t_scale * leads), np.arange(problem.size)[:, None]
 
-    def priors(positions: Array) -> Array:
+    def priors(positions: Positions) -> Array:
         return np.where(every == symbols[positions], 1, odds[positions])
 
     bits = run_block(code, priors, scrambling, plan, rng).bits

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from quantizer.codes.block import label_priors
+from quantizer.codes.block import beliefs_of
 from quantizer.codes.code import Code, as_code
 from quantizer.problems.problem import INFINITE_T
 from quantizer.support.arrays import Array
@@ -101,9 +101,7 @@ def _bp_steps(
     code: Code, priors: Array, scrambling: Array, draws: Array, iterations: int
 ) -> tuple[Array, Array]:
     """Draw each bit from BP's marginal. A draw of -1 or 2 forces a 0 or a 1."""
-    from quantizer.bp.beliefs import Beliefs
-
-    beliefs = Beliefs(code._layout, label_priors(code, lambda j: priors[:, j], scrambling))
+    beliefs = beliefs_of(code, lambda j: priors[:, j], scrambling)
     places, marginals = np.argsort(code._layout.bits.ravel()), np.zeros(code.bits)
     for i in range(code.bits):
         for _ in range(iterations):

@@ -148,10 +148,15 @@ def count_four_cycles(graph: tuple, pointers: Array, lift: int, seen: Array) -> 
 def multiply(bits: Array, pointers: Array, rows: Array, shifts: Array, lift: int) -> Array:
     """`bits @ G` modulo 2."""
     result = np.zeros((len(pointers) - 1) * lift, np.uint8)
+    size, twice = np.uint64(lift), np.empty(2 * len(bits), np.uint8)  # so any rotation is a run
+    for group in range(len(bits) // lift):
+        old, new = np.uint64(group * lift), np.uint64(2 * group * lift)
+        for lane in range(size):
+            twice[new + lane] = twice[new + size + lane] = bits[old + lane]
     for check in range(len(pointers) - 1):
+        column = np.uint64(check * lift)
         for edge in range(pointers[check], pointers[check + 1]):
-            for lane in range(lift):
-                column = lane + shifts[edge]
-                column -= lift if column >= lift else 0
-                result[check * lift + column] ^= bits[rows[edge] * lift + lane]
+            first = np.uint64(2 * lift * rows[edge] + lift - shifts[edge])
+            for lane in range(size):
+                result[column + lane] ^= twice[first + lane]
     return result

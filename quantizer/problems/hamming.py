@@ -25,3 +25,7 @@ class Hamming(DiscreteProblem):
 
     def distortion(self, source: Array, values: Array) -> Array:
         return (source != values).astype(float)
+
+    def quick_costs(self, source: Array, dither: Array) -> Array:
+        right = (source.astype(np.uint8) - dither.astype(np.uint8)) & np.uint8(self.size - 1)
+        return (right != np.arange(self.size, dtype=np.uint8)[:, None]).astype(np.float32)

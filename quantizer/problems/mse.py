@@ -31,3 +31,8 @@ class MeanSquaredError(PeriodicProblem):
 
     def unwrap(self, values: Array, wraps: Array) -> Array:
         return values + wraps * self.volume
+
+    def quick_costs(self, source: Array, dither: Array) -> Array:
+        from quantizer.problems.distances import squared_distances
+
+        return squared_distances(np.array(source, float), np.array(dither, float), self.size)

@@ -247,6 +247,10 @@ class Problem(ABC):
         ]
         return np.array(columns).T
 
+    def quick_costs(self, source: Array, dither: Array) -> Array:
+        """`costs` transposed and contiguous, for the priors. Single precision will do."""
+        return np.ascontiguousarray(self.costs(source, dither).T, float)
+
     def transmitted(self, source: Array, values: Array) -> tuple[float, int]:
         """The mean distortion at the decoder, and the bits that it needs beyond the code's."""
         return float(self.distortion(source, values).mean()), 0

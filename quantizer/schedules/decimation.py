@@ -31,7 +31,7 @@ class Decimation(Schedule):
         target = self.pace.target(self.progress, remaining)
         if self._recovery:
             self._recovery.adjust()
-        self.beliefs.sweep()
+        self.sweep(target)
         self.progress = self.beliefs.progress(for_decimation=True)
         if self.progress < target:
             self.progress += self.fix(target - self.progress)

@@ -37,6 +37,7 @@ _SOFT_LEAD, _ROOM, _STAKES_POWER = 3.0, 4.7, 0.18
 _WARY_PACE, _WARY_MARGIN, _WARY_SOFTENING, _HURRIED = 1.1, 0.02, 0.17, 300
 _QUIET_BITS, _NOISE_POWER = 10_000, 0.25  # with fewer bits progress is noisy, so the gain is less
 _REINFORCING_SWEEPS, _WEAKEST_LIMIT = 100, 0.3  # harder reinforcement overshoots a slow pace
+_WATCHED_BITS, _WATCHED_PER_SWEEP = 8000, 10  # the progress is read from a sample this large
 _RESPONSE_FLOOR, _RESPONSE_POWER = 0.02, 0.3  # a tilt moves the progress least at either end
 
 
@@ -47,22 +48,27 @@ class Feedback(Schedule):
     would deadlock.
     """
 
+    retries = True
+
     def __init__(self, beliefs: Beliefs, plan: Plan, rng: np.random.Generator) -> None:
         super().__init__(beliefs, plan, rng)
         # Weak random priors break the symmetry. They carry a third of the first sweep's progress.
-        spread = max(math.sqrt(2 * self.pace.target(0, plan.iterations)), _LEAST_SPREAD)
-        beliefs.add_priors(spread * rng.standard_normal(beliefs.count, np.float32))
+        spread = max(math.sqrt(2 * self.pace.target(0, plan.sweeps)), _LEAST_SPREAD)
+        beliefs.start(spread, rng)
+        self._stride = max(
+            beliefs.count // int(_WATCHED_BITS + _WATCHED_PER_SWEEP * plan.sweeps), 1
+        )
         leverage = beliefs.leverage()
         scale = _REFERENCE_LEVERAGE / max(leverage, _LEAST_LEVERAGE)
         self._leaning = _LEANING * max(1 - leverage / _LEAST_LEVERAGE, 0)
         self._cap = _STRONGEST_TILT * scale
         self._gain = plan.gain * scale * min(beliefs.count / _QUIET_BITS, 1) ** _NOISE_POWER
-        self._strongest = min(max(_REINFORCING_SWEEPS / plan.iterations, _WEAKEST_LIMIT), 1.0)
+        self._strongest = min(max(_REINFORCING_SWEEPS / plan.sweeps, _WEAKEST_LIMIT), 1.0)
         self._beta, self._started = 0.0, False
 
     @staticmethod
     def planned(chosen: Mapping[str, Any], sureness: Sureness) -> Plan:
-        iterations, lead, t_scale = chosen["iterations"], sureness.lead, 1.0
+        iterations, lead, t_scale = chosen["iterations"] // chosen["attempts"], sureness.lead, 1.0
         if lead > _SOFT_LEAD:
             room = _ROOM * max(sureness.stakes, 1) ** -_STAKES_POWER
             t_scale = (_SOFT_LEAD + room * math.tanh((lead - _SOFT_LEAD) / room)) / lead
@@ -87,16 +93,16 @@ class Feedback(Schedule):
         decimating = ending or self._beta >= cap
         if self._leaning:
             beliefs.lean(self._leaning * self._beta)
-        beliefs.sweep(self._beta)
-        progress = beliefs.progress(for_decimation=decimating)
+        self.sweep(target, self._beta)
+        progress = beliefs.progress(for_decimation=decimating, stride=self._stride)
         if self._started and not ending:
             response = (4 * max(progress * (1 - progress), 0) + _RESPONSE_FLOOR) ** _RESPONSE_POWER
             steered = self._beta + self._gain * (target - progress) / response
-            self._beta = min(max(steered, -cap), cap)
+            self._beta = min(max(steered, 0.0), cap)
         if progress < target and decimating:
             progress += beliefs.fix_surest(target - progress)
         elif progress < target and not self._started:
             beliefs.reinforce(target - progress, self._strongest)
-            progress = beliefs.progress()
+            progress = beliefs.progress(stride=self._stride)
         self.progress = progress
         return Step(progress, self._beta)

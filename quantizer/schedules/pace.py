@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
-import scipy
-
 
 @dataclass(frozen=True)
 class Pace:
-    """Progress `P` advances at a speed proportional to `P^ramp (1 - P)^(1 - 1/exponent)`.
+    """After a share `s` of the sweeps, the entropy `1 - P` is `(1 - s^(1/(1 - ramp)))^exponent`.
 
-    Without a ramp, the entropy `1 - P` follows `(1 - l/L)^exponent`.
+    So progress `P` starts at a speed proportional to `P^ramp`, and ends at one proportional to
+    `(1 - P)^(1 - 1/exponent)`.
     """
 
     exponent: float
@@ -21,8 +20,7 @@ class Pace:
         Planning from what is left, and not from the start, absorbs any lag, so the run ends on
         its budget.
         """
-        shape = 1 - self.ramp, 1 / self.exponent
-        elapsed = scipy.special.betainc(*shape, min(max(progress, 0.0), 1.0))
-        return float(
-            scipy.special.betaincinv(*shape, min(elapsed + (1 - elapsed) / remaining, 1.0))
-        )
+        entropy = min(max(1 - progress, 0.0), 1.0)
+        to_come = 1 - (1 - entropy ** (1 / self.exponent)) ** (1 - self.ramp)
+        elapsed = 1 - to_come * (1 - 1 / remaining)
+        return 1 - (1 - elapsed ** (1 / (1 - self.ramp))) ** self.exponent

@@ -9,6 +9,8 @@ class Plan:
 
     algorithm: str
     iterations: int
+    attempts: int = 1
+    thinning: float = 0.5
     pace: float
     ramp: float = 0.0
     t_scale: float = 1.0
@@ -16,3 +18,8 @@ class Plan:
     gain: float = 0.0
     start: float = 0.0
     finish: float = 0.0
+
+    @property
+    def sweeps(self) -> int:
+        """The limit for each attempt."""
+        return self.iterations // self.attempts

@@ -26,6 +26,9 @@ class Step(NamedTuple):
 class Schedule(ABC):
     """Drives BP on one block from no knowledge to a decision."""
 
+    retries = False
+    """Whether a short block gets several attempts by default."""
+
     def __init__(self, beliefs: Beliefs, plan: Plan, rng: np.random.Generator) -> None:
         self.beliefs, self.plan, self.pace = beliefs, plan, Pace(plan.pace, plan.ramp)
         self.progress = 0.0
@@ -33,10 +36,14 @@ class Schedule(ABC):
     @staticmethod
     @abstractmethod
     def planned(chosen: Mapping[str, Any], sureness: Sureness) -> Plan:
-        """The `chosen` settings, which include the iterations, completed by its defaults.
+        """The `chosen` settings, with the iterations and attempts, completed by its defaults.
 
         `sureness` is that of the priors at the code's full `t`.
         """
+
+    def sweep(self, target: float, gain: float = 0.0) -> None:
+        """One sweep on the way to `target`."""
+        self.beliefs.sweep(gain, (self.progress + target) / 2, self.plan.thinning)
 
     @abstractmethod
     def advance(self, remaining: int) -> Step:

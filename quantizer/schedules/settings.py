@@ -1,6 +1,7 @@
 """How the quantizer runs."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -9,6 +10,7 @@ import numpy as np
 
 from quantizer.problems.problem import Sureness
 from quantizer.schedules import DEFAULT_SCHEDULE, SCHEDULES
+from quantizer.schedules.attempts import default_attempts
 from quantizer.schedules.plan import Plan
 from quantizer.support.checks import instance, real_number, whole_number
 from quantizer.support.errors import InputError
@@ -24,10 +26,15 @@ class Settings:
         iterations: The hard limit on sweeps for each block.
         recovery: Whether decimation uses recovery. Feedback never does.
         t_scale: The priors use this multiple of the code's `t`.
-        pace, ramp: Progress `P` advances in proportion to `P^ramp (1 - P)^(1 - 1/pace)`.
+        pace, ramp: After a share `s` of the sweeps, the bits' mean entropy `1 - P` is held to
+            `(1 - s^(1/(1 - ramp)))^pace`.
         gain: How strongly feedback answers a missed pace.
         start: The progress at which feedback takes over from reinforcement.
         finish: The progress at which it hands over to greedy decimation.
+        thinning: A sweep updates checks of degree `d` at a rate that follows `d P^(d - 2)` to this
+            power, 0.5 by default. At 0, every sweep updates every check.
+        attempts: Independent runs that share the iterations, of which the best is kept. By default
+            feedback makes several where a block is short for its iterations.
 
     >>> import quantizer
     >>> settings = quantizer.Settings(iterations=200, gain=3)
@@ -44,6 +51,8 @@ class Settings:
     gain: float | None = None
     start: float | None = None
     finish: float | None = None
+    thinning: float | None = None
+    attempts: int | None = None
 
     def __post_init__(self) -> None:
         if instance("the algorithm", self.algorithm, str | None) not in (None, *SCHEDULES):
@@ -56,13 +65,14 @@ class Settings:
             raise InputError(f"recovery must be true or false, not {self.recovery!r}")
         iterations = whole_number("iterations", self.iterations, 1, MAX_ITERATIONS)
         object.__setattr__(self, "iterations", iterations)
+        if self.attempts is not None:
+            attempts = whole_number("attempts", self.attempts, 1, MAX_ITERATIONS)
+            object.__setattr__(self, "attempts", attempts)
         ranges = {"t_scale": 10, "pace": 10, "ramp": 0.9, "gain": 10, "start": 1, "finish": 1}
-        for name, below in ranges.items():
+        for name, below in (ranges | {"thinning": 2}).items():
             if (value := getattr(self, name)) is not None:
-                unramped = name == "ramp" and real_number(name, value) == 0
-                object.__setattr__(
-                    self, name, 0.0 if unramped else real_number(name, value, 0, below)
-                )
+                off = name in ("ramp", "thinning") and real_number(name, value) == 0
+                object.__setattr__(self, name, 0.0 if off else real_number(name, value, 0, below))
 
     @classmethod
     def from_dict(cls, fields: Any) -> Self:
@@ -92,7 +102,10 @@ class Settings:
         return type(self)(**{"iterations": self.iterations, "recovery": recovery, **changes})
 
 
-def planned(settings: Settings, sureness: Sureness) -> Plan:
-    """The settings with their schedule's defaults filled in."""
-    algorithm = settings.algorithm or DEFAULT_SCHEDULE
-    return SCHEDULES[algorithm].planned(settings.to_dict() | {"algorithm": algorithm}, sureness)
+def planned(settings: Settings, sureness: Sureness, bits: float = math.inf) -> Plan:
+    """The settings with their schedule's defaults filled in, for a block of so many bits."""
+    schedule = SCHEDULES[algorithm := settings.algorithm or DEFAULT_SCHEDULE]
+    usual = int(default_attempts(bits, settings.iterations)) if schedule.retries else 1
+    attempts = min(settings.attempts or usual, settings.iterations)
+    chosen = settings.to_dict() | {"algorithm": algorithm, "attempts": attempts}
+    return schedule.planned(chosen, sureness)

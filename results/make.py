@@ -64,7 +64,7 @@ QUICK = {
 }
 LONG = {
     "mse4-record": sized("mse:4", 0.9531, 16, 1_000_000, 10_000, 6, ramp=0.45),
-    "mse4-limit": sized("mse:4", 0.9531, 17, 4_000_000, 30_000, 2, ramp=0.45),
+    "mse4-limit": sized("mse:4", 0.9531, 18, 6_000_000, 30_000, 2, ramp=0.45),
     "hamming2-record": sized("hamming:2", 0.5, 15, 1_000_000, 5000, 6, ramp=0.45),
     "gaussian-record": sized("gaussian", 2, 18, 1_000_000, 5000, 3, ramp=0.45),
 }
@@ -162,9 +162,9 @@ def budget_table():
 
 
 def degree_tables():
-    for kind in ("csv", "md", "tex"):
-        ddopt.table("erasure:2", 0.4461, range(6, 12), output=RESULTS / f"erasure2.{kind}")
-        ddopt.table("mse:4", 0.9531, range(9, 15), output=RESULTS / f"mse4.{kind}")
+    for problem, rate, first in (("erasure:2", 0.4461, 6), ("mse:4", 0.9531, 9)):
+        paths = [RESULTS / f"{problem.replace(':', '')}.{kind}" for kind in ("csv", "md", "tex")]
+        ddopt.table(problem, rate, range(first, first + 6), output=paths)
 
 
 if __name__ == "__main__":

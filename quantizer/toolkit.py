@@ -38,6 +38,7 @@ from quantizer.problems.coded_source import CodedSource
 from quantizer.problems.erasure import ERASED
 from quantizer.problems.problem import MappingLike, Problem, posteriors_of
 from quantizer.schedules import DEFAULT_SCHEDULE
+from quantizer.schedules.attempts import default_attempts
 from quantizer.schedules.plan import Plan
 from quantizer.schedules.settings import Settings, planned
 from quantizer.sources.codebook import Codebook
@@ -117,6 +118,7 @@ __all__ = [
     "block_memory",
     "check_progress",
     "construct",
+    "default_attempts",
     "default_lift",
     "defined",
     "degree_two_girth",

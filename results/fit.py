@@ -28,13 +28,13 @@ WASTE = {
     "head_start": (0.05, 0), "ramp": (0.2, 0), "best_ramp": (0, -0.5), "ramp_by_budget": (0.05, -1),
     "pace": (0.5, 0), "best_pace": (0, -0.3), "gain": (0.1, 0), "length": (0.008, 0),
     "length_power": (0.6, 0), "length_flat": (0.05, 0), "length_high": (1, -9),
-    "length_ruin": (0.1, 0), "norm": (1.1, 1),
+    "length_ruin": (0.1, 0), "attempts_power": (0.1, 0), "norm": (1.1, 1),
 }
 UNMATCHED = {"level": (0, -99), "waste": (2, 0), "share": (0, -9)}
 # The sweep has few long blocks, so the least for the cache is from benchmarks/kernel.py.
 TIME = {
     "edge": (0.5, 0), "symbol": (0.2, 0), "lift_16": (1.3, 1), "lift_4": (3, 1), "lift_1": (9, 1),
-    "cache": (0.3, 0.2), "steering": (5e4, 0), "priors": (20, 0),
+    "cache": (0.3, 0.2), "steering": (5e4, 0), "priors": (5, 0), "thinned": (0.1, 0),
 }
 # fmt: on
 
@@ -96,6 +96,7 @@ if __name__ == "__main__":
         part.to_numpy()
         for part in (
             sweep.rate * sweep.variable_degree,
+            sweep.floor,
             sweep.symbol_bits,
             sweep.n,
             sweep.lift,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ddopt.theory import law
 from ddopt.theory.channel import Channel
-from quantizer.toolkit import Settings, planned
+from quantizer.toolkit import Settings, default_attempts, planned
 
 _TOP_DEGREE = 0.55  # over the floor, it is the largest check degree that the program wants
 _AREA, _LADDER = 1.05, 1.5e-4  # the program gives away this many floors, and this for its ladder
@@ -68,6 +68,7 @@ class Prospect:
             ruin=self._ruin,
             bits=n * self.rate,
             iterations=iterations,
+            attempts=default_attempts(n * self.rate, iterations),
             **best_settings(iterations),
         )
         return sum(law.waste(case))

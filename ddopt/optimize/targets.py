@@ -141,9 +141,8 @@ def _cheapest(problem: Problem, rate: float, allowed: float, request: dict[str, 
         else _least_iterations(lambda count: waste(count) <= allowed, lift.shape)
     )
     lost = np.where((top <= cap) | (degree == degrees[0]), waste(iterations), np.inf)
-    times = np.where(
-        lost <= allowed, law.nanoseconds(rate * degree, bits, n, lift, iterations), np.inf
-    )
+    times = law.nanoseconds(rate * degree, prospect.floor(degree), bits, n, lift, iterations)
+    times = np.where(lost <= allowed, times, np.inf)
     # The time for each sample hides a block's delay and memory, so a longer block must earn them.
     merit = times * n**0.05 if np.isfinite(times).any() else lost
     best = row, column = np.unravel_index(merit.argmin(), merit.shape)

@@ -20,9 +20,9 @@ def case_of(
     settings: Settings,
 ) -> Case:
     problem, sureness = channel.problem, channel.problem.sureness(channel.t)
-    usual = planned(Settings(iterations=settings.iterations), sureness)
-    plan = planned(settings.updated(algorithm=usual.algorithm), sureness)
     doubt, rate = bhattacharyya(channel, mapping), ensemble.rate(problem.symbol_bits)
+    usual = planned(Settings(iterations=settings.iterations), sureness)
+    plan = planned(settings.updated(algorithm=usual.algorithm), sureness, n * rate)
     return Case(
         share=rate / problem.symbol_bits,
         floor=sum(share * doubt**d for d, share in ensemble.variable_node_fractions.items()),
@@ -31,6 +31,7 @@ def case_of(
         ruin=sureness.ruin(),
         bits=n * rate,
         iterations=plan.iterations,
+        attempts=plan.attempts,
         ramp=math.log(max(plan.ramp, 0.05) / usual.ramp),
         pace=math.log(plan.pace / usual.pace),
         gain=float(np.log(plan.gain / usual.gain)),

@@ -27,6 +27,7 @@ class Case(NamedTuple):
         area, dip: As in `Shortfall`.
         ruin: `log10` of a random symbol's cost over the messages' saturation, or 0 if below it.
         bits: In a block.
+        iterations, attempts: The budget, and the runs that share it.
         ramp, pace, gain: Logarithms of the settings over their defaults.
     """
 
@@ -37,6 +38,7 @@ class Case(NamedTuple):
     ruin: Any
     bits: Any
     iterations: Any
+    attempts: Any = 1
     ramp: Any = 0.0
     pace: Any = 0.0
     gain: Any = 0.0
@@ -70,16 +72,15 @@ def waste(case: Case, fitted: Constants | None = None) -> Waste:
     The three overlap, so their total is a norm, which they share in proportion.
     """
     c = fitted or constants()["waste"]
-    high, budget = np.maximum(case.share - 0.55, 0), case.iterations / 100
+    sweeps = case.iterations / case.attempts
+    high, budget = np.maximum(case.share - 0.55, 0), sweeps / 100
     flatness = np.log(0.003 / np.clip(case.area, 1e-4, 0.03))
     capped = np.maximum(case.area - case.floor, 0) / 0.01
-    head_start = -np.expm1(-case.dip * case.iterations)
+    head_start = -np.expm1(-case.dip * sweeps)
     ramp = case.ramp - c["best_ramp"] - c["ramp_by_budget"] * np.log(np.clip(budget, 0.2, 100) / 10)
     settings = c["ramp"] * ramp**2 + c["pace"] * (case.pace - c["best_pace"]) ** 2
     ensemble = c["floor"] * (case.floor / 0.01) ** c["floor_power"] * np.exp(c["floor_high"] * high)
-    ensemble = (
-        ensemble + c["capped"] * capped + c["dip"] * np.maximum(case.dip - 1.5 / case.iterations, 0)
-    )
+    ensemble = ensemble + c["capped"] * capped + c["dip"] * np.maximum(case.dip - 1.5 / sweeps, 0)
     iterations = c["iterations"] * budget ** -c["iterations_power"]
     iterations = iterations * np.exp(
         c["iterations_flat"] * flatness
@@ -89,6 +90,7 @@ def waste(case: Case, fitted: Constants | None = None) -> Waste:
         + settings
     )
     length = c["length"] * (case.bits / 1e4) ** -c["length_power"]
+    length = length * case.attempts ** -c["attempts_power"]
     length = length * np.exp(
         c["length_flat"] * flatness + c["length_high"] * high**2 + c["length_ruin"] * case.ruin
     )
@@ -110,6 +112,7 @@ def unmatched(case: Case, margin: float, fitted: Constants | None = None) -> Any
 
 def nanoseconds(
     edges: Any,
+    floor: Any,
     symbol_bits: Any,
     n: Any,
     lift: Any,
@@ -118,6 +121,7 @@ def nanoseconds(
 ) -> Any:
     """The time for each sample, given the `edges` for each, on the machine of the sweep.
 
+    A lower `floor` puts more of the edges on high degrees, which most sweeps leave out.
     Only its proportions matter, and they are the same wherever a design is made.
     """
     c = fitted or constants()["time"]
@@ -125,5 +129,6 @@ def nanoseconds(
         [lift >= 64, lift >= 16, lift >= 4], [1, c["lift_16"], c["lift_4"]], c["lift_1"]
     )
     uncached = 1 + c["cache"] * np.log2(np.maximum(n * edges / 2e6, 1))
-    sweep = (c["edge"] * edges + c["symbol"] * symbol_bits * 2.0**symbol_bits) * narrow * uncached
+    updated = edges * (np.clip(floor, 1e-4, 0.1) / 0.01) ** c["thinned"]
+    sweep = (c["edge"] * updated + c["symbol"] * symbol_bits * 2.0**symbol_bits) * narrow * uncached
     return iterations * (sweep + c["steering"] / n) + c["priors"] * 2.0**symbol_bits

@@ -73,7 +73,8 @@ class _Space:
                 settings[name] = round(1 - (1 - settings[name]) * factor, 5)
             else:
                 settings[name] = round(settings[name] * factor, 5)
-        del settings["recovery"]
+        for name in ("recovery", "attempts", "thinning"):  # these stay with their defaults
+            del settings[name]
         return dataclasses.replace(result, settings=Settings(**settings), lift=self.start.lift)
 
 

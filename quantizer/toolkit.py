@@ -2,6 +2,7 @@
 
 from quantizer.codes.block import (
     block_memory,
+    cost_priors,
     plan_of,
     run_block,
     run_identity,
@@ -118,6 +119,7 @@ __all__ = [
     "block_memory",
     "check_progress",
     "construct",
+    "cost_priors",
     "default_attempts",
     "default_lift",
     "defined",

@@ -24,6 +24,7 @@ from quantizer.toolkit import (
     Recipe,
     block_memory,
     construct,
+    cost_priors,
     default_lift,
     from_definition,
     largest_degree,
@@ -186,14 +187,11 @@ class Encoder:
                 b"",
             )
             if code and plan:
-                problem_t = code.problem.finite_t(code.t)
-                priors = np.ones((model.size, code.n), np.float32)
-                excess = prices.costs - prices.costs.min(axis=1, keepdims=True)
-                priors[:, kept] = np.exp(-np.minimum(problem_t * plan.t_scale * excess, 60)).T
+                costs = np.zeros((model.size, code.n))
+                costs[:, kept] = prices.costs.T
+                priors = cost_priors(code, lambda at: np.ascontiguousarray(costs[:, at]), plan)
                 rng = np.random.default_rng([self.seed, block])
-                bits = run_block(
-                    code, lambda at: priors[:, at], code.scrambling, plan, rng, tick
-                ).bits
+                bits = run_block(code, priors, code.scrambling, plan, rng, tick).bits
                 subsets, data = code.encode(bits)[kept], np.packbits(bits).tobytes()
             else:
                 tick(self.iterations)

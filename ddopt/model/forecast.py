@@ -13,7 +13,7 @@ from ddopt.theory.cases import case_of
 from ddopt.theory.channel import Channel
 from ddopt.theory.ensemble import Ensemble
 from ddopt.theory.shortfall import Shortfall
-from quantizer.toolkit import DEFAULT_SCHEDULE, Plan, Settings, read_only, writable
+from quantizer.toolkit import DEFAULT_SCHEDULE, Settings, read_only, writable
 
 DEFAULT_LENGTH = 100_000
 _SAMPLES, _LEAST_BLOCKS, _MOST_BLOCKS = 200_000, 6, 200
@@ -98,7 +98,7 @@ def _caveats(
     elif (
         max(abs(case.ramp) / 2, abs(case.pace), -case.gain) > _WIDEST_SETTING
         or case.gain > checked["gain"]
-        or settings.thinning not in (None, Plan.thinning)
+        or settings.thinning is not None
     ):
         found.append("the settings are further from their defaults than any that were checked")
     return found

@@ -22,17 +22,17 @@ if TYPE_CHECKING:
     from quantizer.bp.beliefs import Beliefs
 
 
-def source_priors(code: Code, source: Array, dither: Array, plan: Plan) -> Weights:
-    """`exp(-t d(u, y))`, with a row for each symbol `u`, at the positions asked for."""
+def cost_priors(code: Code, costs: Callable[[Positions], Array], plan: Plan) -> Weights:
+    """`exp(-t cost)`, with a row for each symbol, at the positions asked for."""
     from quantizer.bp.priors import weights
 
     t = code.problem.finite_t(code.t) * plan.t_scale
+    return lambda positions: weights(costs(positions), t)
 
-    def priors(positions: Positions) -> Array:
-        costs = code.problem.quick_costs(source[positions], dither[positions])
-        return weights(costs, t)
 
-    return priors
+def source_priors(code: Code, source: Array, dither: Array, plan: Plan) -> Weights:
+    """The priors whose costs are the distortions `d(u, y)`."""
+    return cost_priors(code, lambda at: code.problem.quick_costs(source[at], dither[at]), plan)
 
 
 def beliefs_of(code: Code, priors: Weights, scrambling: Array) -> Beliefs:

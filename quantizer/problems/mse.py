@@ -1,11 +1,18 @@
 """M-ary mean-squared-error quantization."""
 
+import functools
+
 import numpy as np
 
 from quantizer.problems.periodic import PeriodicProblem
 from quantizer.support.arrays import Array
 
 _NODES = 48
+
+
+@functools.cache
+def _gauss_rule() -> tuple[Array, Array]:
+    return np.polynomial.legendre.leggauss(_NODES)
 
 
 class MeanSquaredError(PeriodicProblem):
@@ -16,7 +23,7 @@ class MeanSquaredError(PeriodicProblem):
 
     def quadrature(self) -> tuple[Array, Array]:
         # The distortion has kinks at multiples of 1/2, so each half has its own Gauss rule.
-        nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+        nodes, weights = _gauss_rule()
         points = np.concatenate([nodes + 1, nodes + 3]) / 4
         return np.tile(weights, 2) / 4, self.distortion(points[:, None], np.arange(self.size))
 

@@ -34,7 +34,8 @@ _LEANING = 0.3  # their strength for each unit of tilt, where the tilt has no gr
 _SOFT_LEAD, _ROOM, _STAKES_POWER = 3.0, 4.7, 0.18
 # Where a random symbol costs ten times the saturation, one bit forced too early spoils a block. The
 # run then ends more slowly, leaves less to decimation, and softens more, the more so if hurried.
-_WARY_PACE, _WARY_MARGIN, _WARY_SOFTENING, _HURRIED = 1.1, 0.02, 0.17, 300
+_WARY_PACE, _WARY_MARGIN, _WARY_SOFTENING, _HURRIED = 1.8, 0.02, 0.17, 300
+_WARY_THINNING = 0.8  # there a stale message is costly too, so fewer checks sit a sweep out
 _QUIET_BITS, _NOISE_POWER = 10_000, 0.25  # with fewer bits progress is noisy, so the gain is less
 _REINFORCING_SWEEPS, _WEAKEST_LIMIT = 100, 0.3  # harder reinforcement overshoots a slow pace
 _WATCHED_BITS, _WATCHED_PER_SWEEP = 8000, 10  # the progress is read from a sample this large
@@ -79,6 +80,7 @@ class Feedback(Schedule):
             * (1 - _WARY_SOFTENING * ruin * min(_HURRIED / iterations, 1) ** 0.4),
             "pace": 1.9 + _WARY_PACE * ruin,
             "ramp": 0.35,
+            "thinning": Plan.thinning * t_scale * (1 - _WARY_THINNING * ruin),
             "gain": 2.0,
             "start": margin / 2,
             "finish": 1 - margin * _WARY_MARGIN**ruin,

@@ -32,7 +32,8 @@ class Settings:
         start: The progress at which feedback takes over from reinforcement.
         finish: The progress at which it hands over to greedy decimation.
         thinning: A sweep updates checks of degree `d` at a rate that follows `d P^(d - 2)` to this
-            power, 0.5 by default. At 0, every sweep updates every check.
+            power: 0.5 by default, and less where the priors are almost certain. At 0, every sweep
+            updates every check.
         attempts: Independent runs that share the iterations, of which the best is kept. By default
             feedback makes several where a block is short for its iterations.
 

@@ -107,9 +107,9 @@ def test_a_killed_command_resumes(cli, inputs, monkeypatch, line, folder):
     process.kill()
     process.wait()
     monkeypatch.setattr("platformdirs.user_cache_path", lambda name: cache / name)
-    runs, run = [], quantizer.codes.block._run
+    runs, run = [], quantizer.codes.block._attempt
     monkeypatch.setattr(
-        "quantizer.codes.block._run", lambda *a: runs.append(a[2].iterations) or run(*a)
+        "quantizer.codes.block._attempt", lambda *a: runs.append(a[1].iterations) or run(*a)
     )
     resumed = cli(line, "--json").json
     assert 0 < runs.count(300) <= 37

@@ -25,7 +25,7 @@ def test_the_defaults_the_loss_and_its_interval(mse4):
     interval = scipy.stats.ttest_1samp(result.block_distortions, 0).confidence_interval()
     assert (result.distortion_low, result.distortion_high) == pytest.approx(interval)
     assert result.shaping_loss_ci95_db == pytest.approx(
-        10 * np.log10(interval.high / result.distortion), rel=1e-3
+        10 / np.log(10) * (interval.high / result.distortion - 1)
     )
 
 

@@ -34,11 +34,14 @@ _LEANING = 0.3  # their strength for each unit of tilt, where the tilt has no gr
 _SOFT_LEAD, _ROOM, _STAKES_POWER = 3.0, 4.7, 0.18
 # Where a random symbol costs ten times the saturation, one bit forced too early spoils a block. The
 # run then ends more slowly, leaves less to decimation, and softens more, the more so if hurried.
-_WARY_PACE, _WARY_MARGIN, _WARY_SOFTENING, _HURRIED = 1.8, 0.02, 0.17, 300
+_WARY_PACE, _WARY_MARGIN, _WARY_SOFTENING, _HURRIED = 2.4, 0.02, 0.17, 300
 _WARY_THINNING = 0.8  # there a stale message is costly too, so fewer checks sit a sweep out
 _QUIET_BITS, _NOISE_POWER = 10_000, 0.25  # with fewer bits progress is noisy, so the gain is less
 _REINFORCING_SWEEPS, _WEAKEST_LIMIT = 100, 0.3  # harder reinforcement overshoots a slow pace
-_WATCHED_BITS, _WATCHED_PER_SWEEP = 8000, 10  # the progress is read from a sample this large
+_WATCHED_BITS, _WATCHED_PER_SWEEP = (
+    8000,
+    10,
+)  # the progress is read from a sample, unless the bits lean
 _RESPONSE_FLOOR, _RESPONSE_POWER = 0.02, 0.3  # a tilt moves the progress least at either end
 
 
@@ -56,12 +59,13 @@ class Feedback(Schedule):
         # Weak random priors break the symmetry. They carry a third of the first sweep's progress.
         spread = max(math.sqrt(2 * self.pace.target(0, plan.sweeps)), _LEAST_SPREAD)
         beliefs.start(spread, rng)
-        self._stride = max(
-            beliefs.count // int(_WATCHED_BITS + _WATCHED_PER_SWEEP * plan.sweeps), 1
-        )
         leverage = beliefs.leverage()
         scale = _REFERENCE_LEVERAGE / max(leverage, _LEAST_LEVERAGE)
         self._leaning = _LEANING * max(1 - leverage / _LEAST_LEVERAGE, 0)
+        watched = (
+            beliefs.count if self._leaning else _WATCHED_BITS + _WATCHED_PER_SWEEP * plan.sweeps
+        )
+        self._stride = max(beliefs.count // watched, 1)
         self._cap = _STRONGEST_TILT * scale
         self._gain = plan.gain * scale * min(beliefs.count / _QUIET_BITS, 1) ** _NOISE_POWER
         self._strongest = min(max(_REINFORCING_SWEEPS / plan.sweeps, _WEAKEST_LIMIT), 1.0)

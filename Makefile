@@ -50,7 +50,7 @@ notebooks: $(VENV)/.ready-dev
 	PATH="$(abspath $(BIN)):$$PATH" jupyter execute --inplace notebooks/*.ipynb
 
 benchmarks: $(VENV)/.ready-interop
-	for name in kernel design scaling against_trellis compressing ldpc_speed; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in kernel design scaling against_trellis against_release compressing ldpc_speed; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("ddopt needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -69,6 +69,8 @@ class Settings:
         if self.attempts is not None:
             attempts = whole_number("attempts", self.attempts, 1, MAX_ITERATIONS)
             object.__setattr__(self, "attempts", attempts)
+            if attempts > 1 and self.algorithm == "greedy":
+                raise InputError("greedy decimation draws nothing, so its attempts would be alike")
         ranges = {"t_scale": 10, "pace": 10, "ramp": 0.9, "gain": 10, "start": 1, "finish": 1}
         for name, below in (ranges | {"thinning": 2}).items():
             if (value := getattr(self, name)) is not None:

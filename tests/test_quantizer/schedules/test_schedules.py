@@ -37,7 +37,7 @@ def test_only_a_short_block_with_many_iterations_is_attempted_again():
     with pytest.raises(InputError, match="attempts"):
         Settings(attempts=0)
     with pytest.raises(InputError, match="would be alike"):
-        Settings("greedy", attempts=2)
+        Settings(algorithm="greedy", attempts=2)
 
 
 @pytest.mark.parametrize("algorithm", ["feedback", "probabilistic"])

@@ -36,7 +36,8 @@ PROBLEMS = {
     "erasure:2": 1,
     "erasure:4": 0.5,
 }
-CASES, RUNS = 140, 4  # designs, and runs of each
+CASES, RUNS = 200, 4  # designs, and runs of each
+HURRIED = 140  # the cases from here on have the small budgets that a loose target leads to
 BITS, WORK = 60_000, 3e9  # the code bits that a run should measure, and its most edge updates
 
 
@@ -44,17 +45,20 @@ def between(rng, low, high):
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
-def draw_design(rng):
+def draw_design(rng, hurried):
     weights = np.array(list(PROBLEMS.values()))
     problem = as_problem(rng.choice(list(PROBLEMS), p=weights / weights.sum()))
     share = rng.uniform(0.35, 0.6) if rng.random() < 0.3 else rng.uniform(0.08, 0.975)
+    share = rng.uniform(0.2, 0.6) if hurried else share
     rate = round(share * problem.symbol_bits, 3)
     residuals = evolution_for(problem, problem.labels()).residual_entropies(rate)
-    wanted = between(rng, 2e-4, 3e-2)
+    wanted = between(rng, 3e-3, 5e-2) if hurried else between(rng, 2e-4, 3e-2)
     degree = next(
         d for d, left in zip(itertools.count(1), residuals) if left < wanted and d * share >= 2
     )
     request = {"rate": rate, "variable_degree": degree}
+    if hurried:
+        return ddopt.design(problem, **request, iterations=round(between(rng, 30, 200)))
     if rng.random() < 0.3:
         request["max_degree"] = max(
             round(between(rng, 0.04, 0.3) / wanted), round(3 * share * degree)
@@ -110,7 +114,7 @@ def luck(code, blocks, seed):
 
 def rows_of(case):
     rng = np.random.default_rng([7, case])
-    design = draw_design(rng)
+    design = draw_design(rng, case >= HURRIED)
     problem = design.problem
     curve = evolution_for(problem, design.mapping).curve(design.ensemble, design.mutual_information)
     shortfall, channel = (

@@ -8,6 +8,7 @@ from ddopt.api.comparing import compare
 from ddopt.api.compressing import compress, decompress
 from ddopt.api.designing import analyze, bound, design, fit, forecast
 from ddopt.api.exporting import export
+from ddopt.api.implementing import kit
 from ddopt.api.loading import load
 from ddopt.api.measuring import build, describe, tune, validate
 from ddopt.api.plotting import (
@@ -32,6 +33,7 @@ from ddopt.model.code_summary import CodeSummary
 from ddopt.model.design import Design
 from ddopt.model.exported import Exported
 from ddopt.model.forecast import Forecast
+from ddopt.model.kit import Kit
 from ddopt.model.tuning import Tuning
 from ddopt.model.validation import Validation
 from ddopt.shipped import catalog
@@ -53,6 +55,7 @@ __all__ = [
     "Exported",
     "Forecast",
     "InputError",
+    "Kit",
     "Note",
     "Tuning",
     "Validation",
@@ -69,6 +72,7 @@ __all__ = [
     "figures",
     "fit",
     "forecast",
+    "kit",
     "ldpc",
     "load",
     "plot_bp_and_map",

@@ -10,7 +10,9 @@ from quantizer.codes.block import (
     warm_up,
 )
 from quantizer.codes.code import Code
+from quantizer.codes.constants import constants, resolved_settings
 from quantizer.codes.decoder import Decoder
+from quantizer.codes.vectors import sweep_order, vectors_of
 from quantizer.compressed.alphabets import (
     FINE,
     LEAST_SCALE,
@@ -36,7 +38,9 @@ from quantizer.graphs.graph import LANE_WIDTHS, Graph, offsets
 from quantizer.graphs.parity import LONGEST_CYCLE, degree_two_girth, parity_checks
 from quantizer.problems import ProblemLike, as_problem, defined, from_definition, problem_or_source
 from quantizer.problems.coded_source import CodedSource
+from quantizer.problems.discrete import DiscreteProblem
 from quantizer.problems.erasure import ERASED
+from quantizer.problems.periodic import PeriodicProblem
 from quantizer.problems.problem import MappingLike, Problem, posteriors_of
 from quantizer.schedules import DEFAULT_SCHEDULE
 from quantizer.schedules.attempts import default_attempts
@@ -76,6 +80,7 @@ __all__ = [
     "ConvergenceWarning",
     "DEFAULT_SCHEDULE",
     "Decoder",
+    "DiscreteProblem",
     "ERASED",
     "FINE",
     "FiniteSource",
@@ -101,6 +106,7 @@ __all__ = [
     "MappingLike",
     "Model",
     "Note",
+    "PeriodicProblem",
     "Plan",
     "Problem",
     "ProblemLike",
@@ -118,6 +124,7 @@ __all__ = [
     "as_problem",
     "block_memory",
     "check_progress",
+    "constants",
     "construct",
     "cost_priors",
     "default_attempts",
@@ -151,14 +158,17 @@ __all__ = [
     "problem_or_source",
     "read_only",
     "real_number",
+    "resolved_settings",
     "resumable",
     "run_block",
     "run_identity",
     "scale_of",
     "source_priors",
     "stored",
+    "sweep_order",
     "unpack",
     "unpack_block",
+    "vectors_of",
     "warm_up",
     "whole_number",
     "worker_count",

@@ -15,6 +15,7 @@ from ddopt.cli import (
     compressing,
     designing,
     exporting,
+    implementing,
     ldpc,
     publishing,
 )
@@ -33,7 +34,13 @@ _PANELS: dict[str, list[Any]] = {
         designing.catalog,
     ],
     "Compress": [compressing.compress, compressing.decompress],
-    "Codes and data": [building.build, exporting.export, coding.quantize, coding.reconstruct],
+    "Codes and data": [
+        building.build,
+        exporting.export,
+        coding.quantize,
+        coding.reconstruct,
+        implementing.kit,
+    ],
     "Publish": [publishing.table, publishing.figures, comparing.compare, publishing.report],
 }
 for _panel, _commands in _PANELS.items():

@@ -25,6 +25,7 @@ from quantizer.toolkit import (
     Settings,
     files,
     from_definition,
+    resolved_settings,
 )
 
 _MAX_EDGES = 150_000_000  # a variable of a version 5 file holds 2 GiB
@@ -39,16 +40,12 @@ def _codebook(problem: Problem) -> dict[str, Any]:
     """Entry `i` is a point of subset `point_subsets[i]`, with its frequency out of 2^24."""
     if not isinstance(problem, CodedSource):
         return {}
-    points, tables = problem.codebook.points, problem.codebook.tables
-    return {
-        "points": np.concatenate(points),
-        "point_subsets": np.repeat(np.arange(len(points)), list(map(len, points))),
-        "point_frequencies": np.concatenate(tables),
-    }
+    names = "points", "point_subsets", "point_frequencies"
+    return dict(zip(names, problem.codebook.listed(), strict=True))
 
 
 def beside_matrix(code: Code) -> dict[str, Any]:
-    """All that a matrix alone lacks, for another program to reproduce the codewords."""
+    """All that a matrix alone lacks, for another program to reproduce the codewords and run."""
     return {
         "problem": _named(code.problem),
         "symbol_bits": code.problem.symbol_bits,
@@ -59,6 +56,7 @@ def beside_matrix(code: Code) -> dict[str, Any]:
         **({} if code.t is None else {"t": code.t}),
         **_codebook(code.problem),
         "settings": json.dumps(code.settings.to_dict()),
+        **resolved_settings(code),
     }
 
 

@@ -21,6 +21,8 @@ from quantizer.support.arrays import Array
 if TYPE_CHECKING:
     from quantizer.bp.beliefs import Beliefs
 
+SETTLED = 1e-3  # a run ends once all its bits together have less entropy
+
 
 def cost_priors(code: Code, costs: Callable[[Positions], Array], plan: Plan) -> Weights:
     """`exp(-t cost)`, with a row for each symbol, at the positions asked for."""
@@ -72,7 +74,7 @@ def _attempt(
         if rows is not None:
             rows.append((progress, beliefs.check_information(), gain, beliefs.fixed_fraction()))
         tick(1)
-        if (1 - progress) * beliefs.count < 1e-3:
+        if (1 - progress) * beliefs.count < SETTLED:
             break
     return (beliefs.ratios() < 1).view(np.uint8), done
 

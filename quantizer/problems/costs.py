@@ -173,6 +173,10 @@ class CostProfile(DiscreteProblem):
     def sureness(self, t: float | None) -> Sureness:
         return sureness_of((t or 0.0) * self._levels, self._weights, self.size)
 
+    def law(self) -> tuple[Array, Array]:
+        weights = np.repeat(self._weights / self.size, self.size)
+        return np.arange(len(weights)), weights
+
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         levels = rng.choice(len(self._levels), n, p=self._weights)
         return (self.size * levels + rng.integers(self.size, size=n)).astype(np.int32)

@@ -26,6 +26,10 @@ class DiscreteProblem(Problem):
     def resolution(self) -> float:
         return float(np.diff(np.unique(self.quadrature()[1])).min())
 
+    def law(self) -> tuple[Array, Array]:
+        """The samples that occur, rising, and their probabilities."""
+        raise InputError(f"{self.name} has no list of its samples")
+
     def dither_from(self, uniforms: Array) -> Array:
         return (uniforms * self.size).astype(np.uint8)
 

@@ -43,6 +43,9 @@ class _ErasureFamily(DiscreteProblem):
     def _erase(self, samples: Array, rng: np.random.Generator) -> Array:
         return np.where(rng.random(len(samples)) < self.known, samples, ERASED).astype(np.int32)
 
+    def _law(self, samples: Array, weights: Array) -> tuple[Array, Array]:
+        return np.append(ERASED, samples), np.append(1 - self.known, weights * self.known)
+
     def _with_erasures(self, weights: Array, costs: Array) -> tuple[Array, Array]:
         rows = np.vstack([costs, np.zeros(self.size)])
         return np.append(weights * self.known, 1 - self.known), rows
@@ -65,6 +68,9 @@ class Erasure(_ErasureFamily):
     def quadrature(self) -> tuple[Array, Array]:
         costs = self.distortion(np.zeros((1, 1)), np.arange(self.size))
         return self._with_erasures(np.ones(1), costs)
+
+    def law(self) -> tuple[Array, Array]:
+        return self._law(np.arange(self.size), np.full(self.size, 1 / self.size))
 
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         return self._erase(rng.integers(self.size, size=n), rng)
@@ -137,6 +143,11 @@ class SubspaceErasure(_ErasureFamily):
 
     def quadrature(self) -> tuple[Array, Array]:
         return self._with_erasures(self._weights, 1.0 - self._allowed)
+
+    def law(self) -> tuple[Array, Array]:
+        masks, places = np.unique(self._masks.ravel(), return_inverse=True)
+        weights = np.bincount(places, np.repeat(self._weights / self.size, self.size))
+        return self._law(masks, weights)
 
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         subspaces = rng.choice(len(self._weights), n, p=self._weights)

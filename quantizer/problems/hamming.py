@@ -20,6 +20,9 @@ class Hamming(DiscreteProblem):
     def as_source(self) -> Source | None:
         return FiniteSource.hamming(str(self.size)) if self.size <= MAX_SYMBOLS else None
 
+    def law(self) -> tuple[Array, Array]:
+        return np.arange(self.size), np.full(self.size, 1 / self.size)
+
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         return rng.integers(self.size, size=n, dtype=np.int32)
 

@@ -120,6 +120,9 @@ class Lattice(PeriodicProblem):
             self._quadrature = np.full(len(points), 1 / len(points)), costs
         return self._quadrature
 
+    def geometry(self) -> tuple[Array, Array, Array]:
+        return self._points, self._short, self._steps
+
     def in_cell(self, uniforms: Array) -> Array:
         return uniforms @ self._short
 

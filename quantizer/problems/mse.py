@@ -27,6 +27,10 @@ class MeanSquaredError(PeriodicProblem):
         points = np.concatenate([nodes + 1, nodes + 3]) / 4
         return np.tile(weights, 2) / 4, self.distortion(points[:, None], np.arange(self.size))
 
+    def geometry(self) -> tuple[Array, Array, Array]:
+        steps = self.size * np.array([[0], [1], [-1]])
+        return np.arange(self.size)[:, None], steps[1:2], steps
+
     def in_cell(self, uniforms: Array) -> Array:
         return uniforms * self.size
 

@@ -32,6 +32,13 @@ class PeriodicProblem(Problem):
     def in_cell(self, uniforms: Array) -> Array:
         """Map the unit cube onto a cell of the coarse lattice."""
 
+    @abstractmethod
+    def geometry(self) -> tuple[Array, Array, Array]:
+        """As rows: each symbol's point, a short coarse basis, and the coarse steps to try.
+
+        The steps are zero, and then all that bound the Voronoi cell.
+        """
+
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         return self.in_cell(rng.random((n, *self.sample_shape)))
 

@@ -151,6 +151,9 @@ class Table(DiscreteProblem):
         table = {"name": self.name, "probabilities": self._weights, "distortion": self._table}
         return FiniteSource(table) if len(self._table) <= MAX_SYMBOLS else None
 
+    def law(self) -> tuple[Array, Array]:
+        return np.arange(len(self._table)), self._weights
+
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         return rng.choice(len(self._table), n, p=self._weights)
 

@@ -55,6 +55,11 @@ class Codebook:
         lists = ([part.tolist() for part in side] for side in (self.points, self.tables))
         return {"t": self.t, **dict(zip(("points", "frequencies"), lists, strict=True))}
 
+    def listed(self) -> tuple[Array, Array, Array]:
+        """Every point, its subset, and its frequency there out of 2^24."""
+        subsets = np.repeat(np.arange(len(self.points)), list(map(len, self.points)))
+        return np.concatenate(self.points), subsets, np.concatenate(self.tables)
+
     def side_bits(self, subset: int) -> Array:
         """`-log2 q(j|u)`."""
         return np.log2(entropy.TOTAL / self.tables[subset])

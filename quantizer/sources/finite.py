@@ -65,8 +65,12 @@ class FiniteSource(Source):
     def quantile(self, shares: Array) -> Array:
         return np.searchsorted(np.cumsum(self.weights)[:-1], shares)
 
-    def atoms(self, t: float) -> tuple[Array, Array]:
+    def law(self) -> tuple[Array, Array]:
+        """The samples that occur, rising, and their probabilities."""
         return np.arange(len(self.weights)), self.weights
+
+    def atoms(self, t: float) -> tuple[Array, Array]:
+        return self.law()
 
     def distortion(self, samples: Array, outputs: Array) -> Array:
         return self.table[samples, outputs]

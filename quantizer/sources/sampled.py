@@ -68,6 +68,10 @@ class Sampled(ScalarSource):
     def quantile(self, shares: Array) -> Array:
         return self._values[np.searchsorted(np.cumsum(self._weights)[:-1], shares)]
 
+    def law(self) -> tuple[Array, Array]:
+        """The samples that occur, rising, and their probabilities."""
+        return self._values, self._weights
+
     def atoms(self, t: float) -> tuple[Array, Array]:
         values, weights = merged(self._values - self.mode, self._weights, self.spacing(t))
         return values + self.mode, weights

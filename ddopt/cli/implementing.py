@@ -1,0 +1,33 @@
+"""The command that hands a code to another implementation."""
+
+from pathlib import Path
+from typing import Annotated
+
+import ddopt
+from ddopt.api.opening import open_subject
+from ddopt.cli import options as o
+from ddopt.cli.printing import print_json, say, working
+
+
+def kit(
+    code: o.CodeArgument,
+    output: Annotated[Path, o.option("-o", "--output", help="The folder to write into.")],
+    iterations: o.Iterations = None,
+    seed: o.Seed = 0,
+    problem: o.Problem = None,
+    mapping: o.Mapping = None,
+    transpose: o.Transpose = None,
+    json: o.Json = False,
+) -> None:
+    """All that another implementation needs: matrix, parameters, test vectors and a reference."""
+    with working("Writing the kit"):
+        built = open_subject(code, problem, mapping, transpose=transpose).existing_code(code)
+        result = ddopt.kit(built, output, iterations=iterations, seed=seed)
+    if json:
+        return print_json(result.to_dict())
+    fields = result.parameters
+    say(
+        f"Wrote to {output} the kit for {fields['problem']}, with n = {fields['n']:,} and "
+        f"{fields['iterations']:,} iterations."
+    )
+    return say(f"Check it with: python {output / 'reference.py'} --measure 2")

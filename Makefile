@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs oldest interop results results-ldpc results-real forecast records notebooks benchmarks
+.PHONY: demo test lint docs oldest interop results results-ldpc results-real results-implementing forecast records notebooks benchmarks
 
 demo: $(VENV)/.ready
 	$(BIN)/ddopt design --problem mse:4 --validate
@@ -42,6 +42,9 @@ results-ldpc: $(VENV)/.ready
 
 results-real: $(VENV)/.ready-rivals
 	$(BIN)/python results/real_data.py
+
+results-implementing: $(VENV)/.ready
+	$(BIN)/python results/implementing.py
 
 records: $(VENV)/.ready
 	$(BIN)/python results/make.py hamming2-record gaussian-record mse4-record mse4-limit

@@ -68,6 +68,7 @@ def run_examples(page, cli):
         "docs/inputs.md",
         "docs/embedding.md",
         "docs/compress.md",
+        "docs/implementing.md",
     ],
 )
 def test_examples_run(cli, name):

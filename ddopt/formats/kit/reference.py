@@ -19,15 +19,14 @@ from typing import Any, TypeAlias
 import numpy as np
 import scipy.sparse
 import scipy.special
-import scipy.stats
 
 Array: TypeAlias = Any
 FORMAT, VERSION = "ddopt-kit", 1
 NOTHING, REINFORCE, DECIMATE = range(3)
-LAWS = {
-    "gaussian": scipy.stats.norm(),
-    "laplace": scipy.stats.laplace(scale=0.5**0.5),
-    "uniform": scipy.stats.uniform(-(3**0.5), 2 * 3**0.5),
+LAWS: dict[str, Any] = {  # the inverse of each distribution function
+    "gaussian": scipy.special.ndtri,
+    "laplace": lambda s: np.sign(0.5 - s) * np.log(2 * np.minimum(s, 1 - s)) / 2**0.5,
+    "uniform": lambda s: 3**0.5 * (2 * s - 1),
 }
 
 
@@ -76,7 +75,7 @@ class Code(SimpleNamespace):
         if self.kind == "codebook":  # one draw from each of n equally likely slices
             shares = np.clip((rng.permutation(self.n) + shares) / self.n, 1e-15, 1 - 1e-15)
         if self.law in LAWS:
-            return LAWS[self.law].ppf(shares)
+            return LAWS[self.law](shares)
         return self.outcomes[np.searchsorted(self.probabilities.cumsum()[:-1], shares)]
 
     def charges(self, source: Array) -> tuple[Array, Array]:
@@ -280,7 +279,7 @@ def measure(code: Code, blocks: int, seed: int) -> dict[str, Any]:
         density = (2**rate / abs(np.linalg.det(np.atleast_2d(code.basis)))) ** (2 / code.dimension)
         loss = 10 * np.log10(2 * np.pi * np.e * each.mean() / code.dimension * density)
     if blocks > 1:
-        half = scipy.stats.t.ppf(0.975, blocks - 1) * scipy.stats.sem(each)
+        half = scipy.special.stdtrit(blocks - 1, 0.975) * each.std(ddof=1) / blocks**0.5
     run = {"n": code.n, "iterations": code.iterations, "blocks": blocks, "seed": seed}
     results = {"distortion": each.mean(), "distortion_ci95": half, "shaping_loss_db": loss}
     return results | {"rate": rate, **run, "block_distortions": each.tolist()}
@@ -321,10 +320,8 @@ def reproduced(code: Code, given: dict[str, Array]) -> Iterator[tuple[str, bool]
     yield near("steering_start", [leverage, steering.spread], 1e-9)
     for remaining, progress, measured in given["steering"][:, :3]:
         target, lean = steering.target(progress, remaining), steering.leaning * steering.beta
-        symbols, action = (
-            steering.symbols(progress, target),
-            steering.steer(progress, target, measured),
-        )
+        symbols = steering.symbols(progress, target)
+        action = steering.steer(progress, target, measured)
         limit = steering.strongest * (action == REINFORCE)
         outputs = target, lean, len(symbols), symbols.sum(), steering.beta, action, limit
         rows.append([remaining, progress, measured, *outputs])

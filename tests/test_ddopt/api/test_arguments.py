@@ -37,6 +37,7 @@ def sound(tmp_path_factory):
         ddopt.table: {"problems": "erasure:2", "rates": 0.5, "variable_degrees": 6, "jobs": 1},
         ddopt.load: {"source": design},
         ddopt.export: {"source": design, "path": "out.json"},
+        ddopt.kit: {"code": code, "folder": "kit"},
         ddopt.read_data: {"path": data},
         ddopt.plot_random_coding_loss: {"problem": "mse:2"},
         ddopt.plot_ebp: about,

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import ddopt
+import quantizer
 from ddopt.formats.kit import reference
 from ddopt.theory.intervals import half_width
 from quantizer.support import files
@@ -50,16 +51,27 @@ def mean_of(values):
     return "" if not len(values) else f"{np.mean(values):.3f} ± {half_width(values):.3f}"
 
 
+def our_gap_db(code, kit, seed):
+    """With a codebook's side bits at their ideal lengths, as `reference.py` counts them."""
+    rng, found = np.random.default_rng(seed), []
+    for block in range(4 * BLOCKS_PER_CODE):
+        source = code.problem.sample(code.n, rng)
+        symbols = code.encode(quantizer.quantize(code, source, seed=block).bits)
+        found.append([table[symbols, range(code.n)].mean() for table in kit.charges(source)])
+    distortion, side_rate = np.mean(found, axis=0)
+    return gap_db(code, distortion, code.rate + side_rate)
+
+
 def programs(folder):
     for name in DESIGNS:
         ours, in_numpy, second = [], [], []
         for seed in range(SEED, SEED + CODES):
             code = ddopt.build(name, LENGTH, iterations=ITERATIONS, seed=seed)
-            kind = ddopt.kit(code, folder).parameters["kind"]
-            ours.append(ddopt.validate(code, blocks=4 * BLOCKS_PER_CODE, seed=seed).gap_db)
-            found = reference.measure(reference.Code(folder), BLOCKS_PER_CODE, seed)
+            ddopt.kit(code, folder)
+            ours.append(our_gap_db(code, kit := reference.Code(folder), seed))
+            found = reference.measure(kit, BLOCKS_PER_CODE, seed)
             in_numpy.append(gap_db(code, found["distortion"], found["rate"]))
-            if kind != "codebook":
+            if kit.kind != "codebook":
                 second.append(gap_db(code, in_c(folder, BLOCKS_PER_CODE, seed)["distortion"]))
         yield [f"`{name}`", *map(mean_of, (ours, in_numpy, second))]
 

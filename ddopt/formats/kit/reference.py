@@ -42,7 +42,7 @@ class Code(SimpleNamespace):
             setattr(self, name, np.array(getattr(self, name), int, ndmin=1))
         numbers = np.array((folder / "G.alist").read_text().split(), int)
         degrees, lists = numbers[4 : 4 + self.checks], numbers[4 + self.checks + self.bits :]
-        starts = np.append(0, degrees.cumsum())
+        starts: Array = np.append(0, degrees.cumsum())
         rows = lists[lists > 0][: self.edges] - 1
         shape = self.bits, self.checks
         self.G = scipy.sparse.csc_array((np.ones(self.edges, int), rows, starts), shape=shape)
@@ -86,9 +86,11 @@ class Code(SimpleNamespace):
             for u, point in enumerate(self.points):
                 distortions[u] = (self.wrapped(offsets - point) ** 2).sum(axis=1)
             return distortions, side
-        table = self.distortions[np.searchsorted(self.outcomes, source)] if self.finite else None
+        table: Array = None
+        if self.finite:
+            table = self.distortions[np.searchsorted(self.outcomes, source)]
         if self.kind == "table":
-            distortions = np.transpose(table)
+            distortions = table.T
         else:  # each subset offers its cheapest point
             distortions += np.inf
             lengths = np.log2(2**24 / self.frequencies)

@@ -46,7 +46,7 @@ def kit(
     from ddopt.formats.kit.contents import contents
     from ddopt.formats.kit.folder import check_folder, write_folder
 
-    folder, seed = check_folder(folder), whole_number("the seed", seed, 0)
+    folder, seed = check_folder(folder, code), whole_number("the seed", seed, 0)
     built = open_subject(code, problem, mapping).existing_code(code)
     if built.settings.algorithm not in (None, "feedback"):
         note(

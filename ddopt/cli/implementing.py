@@ -20,6 +20,9 @@ def kit(
     json: o.Json = False,
 ) -> None:
     """All that another implementation needs: matrix, parameters, test vectors and a reference."""
+    from ddopt.formats.kit.folder import check_folder
+
+    check_folder(output, code)
     with working("Writing the kit"):
         built = open_subject(code, problem, mapping, transpose=transpose).existing_code(code)
         result = ddopt.kit(built, output, iterations=iterations, seed=seed)

@@ -184,6 +184,10 @@ def test_a_users_file_is_never_replaced(code, folder, name):
     assert snapshot(folder) == before
 
 
+def test_a_kit_does_not_replace_its_own_input(cli, folder):
+    assert "one of the inputs" in cli("kit kit/G.alist --problem mse:4 -o kit").err
+
+
 @pytest.mark.parametrize(("place", "moves"), [("new", 0), ("kit", 0), ("kit", 9)])
 def test_a_failed_write_changes_nothing(code, folder, monkeypatch, place, moves):
     before, rename, count = snapshot(folder.parent), Path.rename, itertools.count()

@@ -41,7 +41,7 @@ def _writing(folder: Path) -> Iterator[None]:
         raise InputError(f"cannot write {folder}: {error.strerror or error}") from None
 
 
-def check_folder(folder: files.PathLike) -> Path:
+def check_folder(folder: files.PathLike, *inputs: object) -> Path:
     """Refuse a place where a kit cannot go, or would replace anything but an untouched kit."""
     folder = files.as_path(folder)
     with _writing(folder):
@@ -51,7 +51,7 @@ def check_folder(folder: files.PathLike) -> Path:
             return files.check_writable(folder)
         sums = folder / _SUMS
         listed = sums.read_text("ascii", "replace").splitlines() if sums.is_file() else []
-        for path in _held(folder):
+        for path in (held := _held(folder)):
             if path.is_symlink() or not path.is_file():
                 ours = False
             elif path == sums:
@@ -63,7 +63,7 @@ def check_folder(folder: files.PathLike) -> Path:
                     f"{path} would be replaced, and is not as an earlier kit left it; move it "
                     "away, or give another folder"
                 )
-        files.check_writable(folder / "parameters.json")
+        files.check_outputs(held or [folder / "parameters.json"], inputs)
     return folder
 
 

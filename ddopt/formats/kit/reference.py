@@ -10,11 +10,11 @@ import argparse
 import hashlib
 import json
 import sys
-import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeAlias
+from zipfile import BadZipFile
 
 import numpy as np
 import scipy.sparse
@@ -357,7 +357,7 @@ def main(folder: Path, arguments: list[str] | None = None) -> None:
         parser.error("BLOCKS must be at least 1, and the seed at least 0")
     try:
         fault = next(faults(folder), None)
-    except (OSError, ValueError, LookupError, AttributeError, zipfile.BadZipFile) as error:
+    except (OSError, EOFError, ValueError, LookupError, AttributeError, BadZipFile) as error:
         fault = f"the kit is incomplete or damaged ({error})"
     if fault:
         sys.exit(f"error: {fault}")

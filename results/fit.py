@@ -19,13 +19,14 @@ RECORDS = ("mse4-record", "mse4-limit", "hamming2-record")  # longer than the sw
 # or much, and a high gain sometimes oscillates.
 LIMITS = {"area": 0.12, "capped": 0.03, "fold": 0.001, "gain": 0.3}
 
-# A constant: where its search starts, and the least that it may be.
+# A constant: where its search starts, and the least that it may be. The sweep says little about the
+# best ramp of a long run, and one below the default is slower, so it is held to no less.
 # fmt: off
 WASTE = {
     "floor": (0.003, 0), "floor_power": (1, 0), "floor_high": (0, -9), "capped": (0.001, 0),
     "dip": (0.1, 0), "iterations": (0.02, 0), "iterations_power": (1.1, 0),
     "iterations_flat": (0.05, 0), "iterations_high": (1, -9), "iterations_ruin": (0.1, 0),
-    "head_start": (0.05, 0), "ramp": (0.2, 0), "best_ramp": (0, -0.5), "ramp_by_budget": (0.05, -1),
+    "head_start": (0.05, 0), "ramp": (0.2, 0), "best_ramp": (0.1, 0), "ramp_by_budget": (0.1, -1),
     "pace": (0.5, 0), "best_pace": (0, -0.3), "gain": (0.1, 0), "length": (0.008, 0),
     "length_power": (0.6, 0), "length_flat": (0.05, 0), "length_high": (1, -9),
     "length_ruin": (0.1, 0), "attempts_power": (0.1, 0), "norm": (1.1, 1),

@@ -63,7 +63,7 @@ QUICK = {
     "mse4-fast": sized("mse:4", 0.9531, 13, 100_000, 1000, 24),
 }
 LONG = {
-    "mse4-record": sized("mse:4", 0.9531, 16, 1_000_000, 10_000, 6, ramp=0.45),
+    "mse4-record": sized("mse:4", 0.9531, 16, 1_000_000, 16_000, 6, ramp=0.45),
     "mse4-limit": sized("mse:4", 0.9531, 18, 6_000_000, 30_000, 2, ramp=0.45),
     "hamming2-record": sized("hamming:2", 0.5, 15, 1_000_000, 5000, 6, ramp=0.45),
     "gaussian-record": sized("gaussian", 2, 18, 1_000_000, 5000, 3, ramp=0.45),

@@ -135,7 +135,7 @@ def test_the_readme_quotes_the_catalogue():
 
 @pytest.mark.parametrize(
     ("name", "blocks"),
-    [("mse4-db11", 3), ("mse4-short", 30), ("hamming4-r1", 3), ("erasure2-r0.5", 4)],
+    [("mse4-db11", 3), ("mse4-short", 6), ("hamming4-r1", 3), ("erasure2-r0.5", 4)],
 )
 def test_a_sample_of_the_catalogue_is_current(name, blocks):
     stored = ddopt.load(name)

@@ -46,7 +46,8 @@ def beliefs_of(code: Code, priors: Weights, scrambling: Array) -> Beliefs:
 
 def plan_of(code: Code, **changes: object) -> Plan:
     """The code's settings, with the changes that are not None, and nothing left open."""
-    return planned(code.settings.updated(**changes), code.problem.sureness(code.t), code.bits)
+    problem, settings = code.problem, code.settings.updated(**changes)
+    return planned(settings, problem.sureness(code.t), code.bits, problem.symbol_bits)
 
 
 def run_identity(code: Code, plan: Plan, seed: int) -> list[Any]:

@@ -109,7 +109,7 @@ def embed(
         return np.array(cover)
 
     leads = leads_at(costs.ravel(), problem.size, code.mutual_information)
-    plan = planned(settings, sureness_of(leads, None, problem.size), code.bits)
+    plan = planned(settings, sureness_of(leads, None, problem.size), code.bits, problem.symbol_bits)
     odds, every = np.exp(-plan.t_scale * leads), np.arange(problem.size)[:, None]
 
     def priors(positions: Positions) -> Array:

@@ -32,8 +32,8 @@ class Settings:
         start: The progress at which feedback takes over from reinforcement.
         finish: The progress at which it hands over to greedy decimation.
         thinning: A sweep updates checks of degree `d` at a rate that follows `d P^(d - 2)` to this
-            power: 0.5 by default, and less where the priors are almost certain. At 0, every sweep
-            updates every check.
+            power: 0.5 by default, and less with over four symbols or almost certain priors. At 0,
+            every sweep updates every check.
         attempts: Independent runs that share the iterations, of which the best is kept. By default
             feedback makes several where a block is short for its iterations.
 
@@ -105,10 +105,15 @@ class Settings:
         return type(self)(**{"iterations": self.iterations, "recovery": recovery, **changes})
 
 
-def planned(settings: Settings, sureness: Sureness, bits: float = math.inf) -> Plan:
+def planned(
+    settings: Settings, sureness: Sureness, bits: float = math.inf, symbol_bits: int = 1
+) -> Plan:
     """The settings with their schedule's defaults filled in, for a block of so many bits."""
     schedule = SCHEDULES[algorithm := settings.algorithm or DEFAULT_SCHEDULE]
     usual = int(default_attempts(bits, settings.iterations)) if schedule.retries else 1
     attempts = min(settings.attempts or usual, settings.iterations)
     chosen = settings.to_dict() | {"algorithm": algorithm, "attempts": attempts}
-    return schedule.planned(chosen, sureness)
+    plan = schedule.planned(chosen, sureness)
+    if settings.thinning is None and symbol_bits > 2:  # the symbols take the time, not the edges
+        return dataclasses.replace(plan, thinning=plan.thinning * 2 / symbol_bits)
+    return plan

@@ -252,11 +252,11 @@ def test_the_pages_constants_are_the_codes():
 
 def test_the_pages_defaults_are_the_codes():
     exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], names := {})
-    sizes = itertools.product((50, 4000, 10**6), (1, 100, 1000, 30_000))
+    sizes = itertools.product([(50, 1), (4000, 4), (10**6, 2)], (1, 100, 1000, 30_000))
     for (bits, iterations), *sureness in itertools.product(sizes, (0, 2.9, 4, 30), (0.5, 4, 90)):
-        plan = vars(planned(quantizer.Settings(iterations=iterations), Sureness(*sureness), bits))
+        plan = vars(planned(quantizer.Settings(iterations=iterations), Sureness(*sureness), *bits))
         given = {"algorithm": "feedback", "iterations": iterations, "recovery": False}
-        assert names["defaults"](bits, iterations, *sureness) | given == pytest.approx(plan)
+        assert names["defaults"](*bits, iterations, *sureness) | given == pytest.approx(plan)
 
 
 def test_the_page_names_all_that_a_kit_holds(original):

@@ -58,7 +58,7 @@ def members(kind):
 
 def python_names():
     names = {}
-    for package in (ddopt, quantizer):
+    for package in (ddopt, ddopt.ldpc, quantizer):
         for name in package.__all__:
             value, entry = getattr(package, name), {}
             if inspect.isclass(value):

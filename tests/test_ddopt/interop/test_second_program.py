@@ -1,4 +1,4 @@
-"""examples/quantize.c follows docs/implementing.md, and shares no code with ddopt."""
+"""The C and Octave programs in examples/ follow docs/implementing.md, and share no code with us."""
 
 import json
 import shutil
@@ -49,3 +49,26 @@ def test_it_names_a_vector_that_it_does_not_reproduce(program, tmp_path):
     (tmp_path / "vectors/sweep2_beta.txt").write_text("0\n")
     done = program(tmp_path)
     assert (done.returncode, "sweep2_totals_out" in done.stderr) == (1, True)
+
+
+@pytest.fixture(scope="module")
+def octave(root):
+    if shutil.which("octave-cli") is None:
+        pytest.skip("Octave is not installed")
+    command = "octave-cli", "-q", "--path", root / "examples", "--eval"
+    return lambda folder, blocks: subprocess.run(
+        [*command, f"quantize_kit('{folder}', {blocks})"], capture_output=True, text=True
+    )
+
+
+@pytest.mark.parametrize("name", ["mse4-db9", "hamming2-r0.75", "hamming4-r1"])
+def test_octave_reproduces_the_vectors_and_our_loss(octave, tmp_path, name):
+    code = ddopt.build(name, 32_000, lift=64, iterations=40)
+    ddopt.kit(code, tmp_path)
+    done = octave(tmp_path, 3)
+    assert done.returncode == 0, done.stderr
+    ours = ddopt.validate(code, blocks=24)
+    gap = json.loads(done.stdout)["distortion"] - ours.bound_distortion
+    assert gap == pytest.approx(ours.distortion - ours.bound_distortion, rel=0.15)
+    (tmp_path / "vectors/sweep2_beta.txt").write_text("0\n")
+    assert "sweep2_totals_out" in octave(tmp_path, 0).stderr

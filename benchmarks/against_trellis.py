@@ -14,6 +14,7 @@ from ddopt.theory.intervals import half_width
 LENGTH, SEED, ROUNDS = 16_384, 2026, 15
 BUDGETS = (20, 30, 50, 75, 150, 400, 1200, 4000)
 TARGETS = (0.4, 0.3, 0.2, 0.1, 0.05, 0.025)
+NEAR = 256, 75, 0.2  # the point of each series that reaches 0.2 dB
 
 
 def trellis_point(states):
@@ -40,11 +41,14 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", ddopt.Note)
     series = {
         "Trellis, by states": {states: trellis_point(states) for states in CODES},
-        "LDGM at rate 0.95, by iterations": {
+        "LDGM, by iterations": {
             budget: ldgm_point(n=100_000, iterations=budget) for budget in BUDGETS
         },
-        "LDGM at any rate, by target": {loss: ldgm_point(target_loss=loss) for loss in TARGETS},
+        "LDGM, for a target": {loss: ldgm_point(target_loss=loss) for loss in TARGETS},
     }
+    trellis, *ours = (points[key][0] for points, key in zip(series.values(), NEAR, strict=True))
+    ratios = np.median([np.array([clock() for clock in ours]) / trellis() for _ in range(101)], 0)
+    print("At 0.2 dB, over the trellis's time: {:.2f} at rate 0.95, {:.2f} at any".format(*ratios))
     clocks = [point[0] for points in series.values() for point in points.values()]
     rounds = [[clock() for clock in clocks] for _ in range(ROUNDS)]  # all take turns
     nanoseconds = dict(zip(clocks, 1e9 * np.median(rounds, axis=0), strict=True))
@@ -61,9 +65,10 @@ if __name__ == "__main__":
                 ax, (1, 0, 2)[index], name, times, losses, points=True, yerr=errors, label=name
             )
             for size, (time, loss, error) in points.items():
-                ax.annotate(
-                    size, (time, loss), (3, 3), textcoords="offset points", fontsize="x-small"
-                )
+                if size not in TARGETS:
+                    ax.annotate(
+                        size, (time, loss), (3, 3), textcoords="offset points", fontsize="x-small"
+                    )
                 print(f"{name}, {size}: {loss:.4f} ± {error:.4f} dB, {time:.1f} ns per sample")
         ax.set(xscale="log", yscale="log")
         ax.margins(0.12, 0.09)

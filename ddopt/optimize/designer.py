@@ -38,6 +38,7 @@ from quantizer.toolkit import (
 _NOTICEABLE = 0.15  # of the gap to the rate
 _POOR = 0.95
 _AS_GOOD, _AS_HOPED = 1.03, 1.15  # forecasts within these factors count as equal, and as kept
+_SHORT_RUN = 100  # iterations
 _STRETCH = 1.2  # a cap this far below the degree that a design wants does it little harm
 
 
@@ -126,7 +127,9 @@ class _Designer:
         degrees = np.array(feasible)
         held = prospect.top_degree(degrees) <= _STRETCH * request.allowed(MAX_DEGREE)[-1]
         hoped = np.where(held | (degrees == degrees[0]), waste(degrees, *sizes), np.inf)
-        degree = int(degrees[(hoped <= _AS_GOOD * hoped.min()).argmax()])
+        # In a short run a loss is dear, and most of a higher degree's edges sit the sweeps out.
+        slack = _AS_GOOD if sizes[1] >= _SHORT_RUN else 1
+        degree = int(degrees[(hoped <= slack * hoped.min()).argmax()])
         if reached(degree) <= _AS_HOPED * hoped.min() and held.sum() > degree - degrees[0] + 1:
             return degree
         if reached(degree) == math.inf:

@@ -20,7 +20,7 @@ HERE = Path(__file__).parent
 COMMIT, SEED, ROUNDS = "34b3431", 2026, 31
 RATE, LENGTH = 0.9531, 100_000
 # For each loss: the earlier commit's iterations, and ours for a design of the same rate and length.
-ITERATIONS = {0.25: (50, 62), 0.11: (135, 145), 0.023: (1000, 1150)}
+ITERATIONS = {0.25: (50, 57), 0.11: (135, 145), 0.023: (1000, 1150)}
 
 
 @contextlib.contextmanager

@@ -12,9 +12,9 @@ from ddopt.plots import style
 from ddopt.theory.intervals import half_width
 
 LENGTH, SEED, ROUNDS = 16_384, 2026, 15
-BUDGETS = (20, 30, 50, 75, 150, 400, 1200, 4000)
+BUDGETS = (20, 30, 50, 72, 150, 400, 1200, 4000)
 TARGETS = (0.4, 0.3, 0.2, 0.1, 0.05, 0.025)
-NEAR = 256, 75, 0.2  # the point of each series that reaches 0.2 dB
+NEAR = 256, 72, 0.2  # the point of each series that reaches 0.2 dB
 
 
 def trellis_point(states):

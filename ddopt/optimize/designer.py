@@ -39,6 +39,7 @@ _NOTICEABLE = 0.15  # of the gap to the rate
 _POOR = 0.95
 _AS_GOOD, _AS_HOPED = 1.03, 1.15  # forecasts within these factors count as equal, and as kept
 _SHORT_RUN = 100  # iterations
+_FEW_EDGES, _TIE = 6, 1.015
 _STRETCH = 1.2  # a cap this far below the degree that a design wants does it little harm
 
 
@@ -130,6 +131,8 @@ class _Designer:
         # In a short run a loss is dear, and most of a higher degree's edges sit the sweeps out.
         slack = _AS_GOOD if sizes[1] >= _SHORT_RUN else 1
         degree = int(degrees[(hoped <= slack * hoped.min()).argmax()])
+        if degree <= _FEW_EDGES:  # the law flatters these, so the higher of two wins a near tie
+            degree = int(degrees[hoped <= _TIE * hoped.min()].max())
         if reached(degree) <= _AS_HOPED * hoped.min() and held.sum() > degree - degrees[0] + 1:
             return degree
         if reached(degree) == math.inf:

@@ -95,7 +95,8 @@ class Loop:
         """The best round, and whether the loop settled.
 
         It has settled when the program and DE agree and the last round gained next to nothing, or
-        when they nearly agree and several rounds brought no gain.
+        when they nearly agree and several rounds brought no gain. At the limit on rounds, gains of
+        next to nothing count as none.
         """
         agreement = self.evolution.accuracy.agreement
         best, stale = self._round(support), 0
@@ -108,7 +109,9 @@ class Loop:
                 stale >= _PATIENCE and (abs(latest.peak - 1) < _WOBBLE or self._slack(latest))
             ):
                 return best, True
-        return best, False
+        earlier = max(map(self.merit, self.rounds[-MAX_ROUNDS:-_PATIENCE]), default=0.0)
+        creeping = self.merit(best) < earlier * (1 + _PATIENCE * agreement)
+        return best, creeping and abs(self.rounds[-1].peak - 1) < _WOBBLE
 
     def _slack(self, result: Round) -> bool:
         """Whether something other than monotonicity limits the design."""

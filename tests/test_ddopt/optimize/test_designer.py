@@ -173,7 +173,7 @@ def test_bad_requests_say_what_would_work(problem, options, message):
 
 
 def test_a_small_bit_degree_gets_advice_only_if_it_was_given():
-    request = {"rate": 0.3, "n": 300, "iterations": 10}
+    request = {"rate": 0.3, "n": 300, "iterations": 100}
     with warnings.catch_warnings(record=True, action="always") as notes:
         chosen = design("hamming:2", **request)
     assert not [note for note in notes if "Try --db" in str(note.message)]

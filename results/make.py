@@ -59,7 +59,9 @@ QUICK = {
     **{f"mse4-db{degree}": plain("mse:4", 0.9531, degree) for degree in (9, 11, 13)},
     "mse2-db12": plain("mse:2", 0.4461, 12),
     "hamming2-db12": plain("hamming:2", 0.5, 12),
-    "mse4-short": sized("mse:4", 0.9531, 11, 10_000, 10_000, 100, pace=2.07, gain=1.67, start=0.004),
+    "mse4-short": sized(
+        "mse:4", 0.9531, 11, 10_000, 10_000, 100, pace=2.07, gain=1.67, start=0.004
+    ),
     "mse4-fast": sized("mse:4", 0.9531, 13, 100_000, 1800, 24, pace=2.1, ramp=0.4),
 }
 LONG = {

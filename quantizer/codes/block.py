@@ -24,11 +24,16 @@ if TYPE_CHECKING:
 SETTLED = 1e-3  # a run ends once all its bits together have less entropy
 
 
+def prior_t(code: Code, plan: Plan) -> float:
+    """The `t` that the priors use."""
+    return code.problem.finite_t(code.t) * plan.t_scale
+
+
 def cost_priors(code: Code, costs: Callable[[Positions], Array], plan: Plan) -> Weights:
     """`exp(-t cost)`, with a row for each symbol, at the positions asked for."""
     from quantizer.bp.priors import weights
 
-    t = code.problem.finite_t(code.t) * plan.t_scale
+    t = prior_t(code, plan)
     return lambda positions: weights(costs(positions), t)
 
 

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from quantizer.codes.block import SETTLED, plan_of
+from quantizer.codes.block import SETTLED, plan_of, prior_t
 from quantizer.codes.code import Code
 
 
 def resolved_settings(code: Code) -> dict[str, Any]:
     """Every setting with its default filled in, and the `t` that the priors use."""
     plan = plan_of(code)
-    return vars(plan) | {"prior_t": code.problem.finite_t(code.t) * plan.t_scale}
+    return vars(plan) | {"prior_t": prior_t(code, plan)}
 
 
 def constants() -> dict[str, float]:

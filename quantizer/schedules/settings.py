@@ -16,6 +16,16 @@ from quantizer.support.checks import instance, real_number, whole_number
 from quantizer.support.errors import InputError
 from quantizer.support.limits import MAX_ITERATIONS
 
+_UPPER_LIMITS = {
+    "t_scale": 10,
+    "pace": 10,
+    "ramp": 0.9,
+    "gain": 10,
+    "start": 1,
+    "finish": 1,
+    "thinning": 2,
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
@@ -71,8 +81,7 @@ class Settings:
             object.__setattr__(self, "attempts", attempts)
             if attempts > 1 and self.algorithm == "greedy":
                 raise InputError("greedy decimation draws nothing, so its attempts would be alike")
-        ranges = {"t_scale": 10, "pace": 10, "ramp": 0.9, "gain": 10, "start": 1, "finish": 1}
-        for name, below in (ranges | {"thinning": 2}).items():
+        for name, below in _UPPER_LIMITS.items():
             if (value := getattr(self, name)) is not None:
                 off = name in ("ramp", "thinning") and real_number(name, value) == 0
                 object.__setattr__(self, name, 0.0 if off else real_number(name, value, 0, below))

@@ -46,18 +46,25 @@ def as_path(path: PathLike) -> Path:
     return Path(path)
 
 
-def _cause(error: OSError) -> str:
-    return error.strerror or f"the write stopped early, so the disk may be full ({error})"
+@contextlib.contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    """Turn any OSError into an InputError that says why `path` cannot be written."""
+    try:
+        yield
+    except OSError as error:
+        cause = error.strerror or f"the write stopped early, so the disk may be full ({error})"
+        raise InputError(f"cannot write {path}: {cause}") from None
 
 
-def _partial(target: Path) -> Path:
-    return target.with_name(f".{secrets.token_hex(6)}.partial")
+def partial_in(folder: Path) -> Path:
+    """A fresh hidden name, for what is not yet whole."""
+    return folder / f".{secrets.token_hex(6)}.partial"
 
 
 def check_writable(path: PathLike) -> Path:
     """Refuse an output path that cannot work, before the work is done."""
     path = as_path(path)
-    try:
+    with writing(path):
         target = Path(os.path.realpath(path))
         if path.is_dir():
             raise InputError(f"cannot write {path}: it is a folder; give a file name")
@@ -67,10 +74,8 @@ def check_writable(path: PathLike) -> Path:
         if path.exists() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
             raise InputError(f"cannot write {path}: it is read-only; give another name")
         if path.is_file() or not path.exists():
-            (probe := _partial(target)).touch(exist_ok=False)
+            (probe := partial_in(target.parent)).touch(exist_ok=False)
             probe.unlink()
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {_cause(error)}") from None
     return path
 
 
@@ -108,12 +113,13 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[object] =
 def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     """A file that replaces `path`, and takes its mode, only once the block has finished."""
     path = check_writable(path)
-    try:
+    with writing(path):
         if path.exists() and not path.is_file():  # a device or a pipe is never replaced
             with path.open("wb") as file:
                 yield file
             return
-        partial = _partial(target := path.resolve())
+        target = path.resolve()
+        partial = partial_in(target.parent)
         try:
             with partial.open("xb") as file:
                 with contextlib.suppress(FileNotFoundError, PermissionError):
@@ -124,8 +130,6 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {_cause(error)}") from None
 
 
 def write_text(path: PathLike, text: str) -> None:

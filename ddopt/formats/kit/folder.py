@@ -3,9 +3,8 @@
 import contextlib
 import hashlib
 import json
-import secrets
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -33,18 +32,10 @@ def _held(folder: Path) -> list[Path]:
     return sorted(p for p in found if p.is_symlink() or (p.exists() and not p.is_dir()))
 
 
-@contextlib.contextmanager
-def _writing(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"cannot write {folder}: {error.strerror or error}") from None
-
-
 def check_folder(folder: files.PathLike, *inputs: object) -> Path:
     """Refuse a place where a kit cannot go, or would replace anything but an untouched kit."""
     folder = files.as_path(folder)
-    with _writing(folder):
+    with files.writing(folder):
         if not folder.is_dir():
             if folder.exists() or folder.is_symlink():
                 raise InputError(f"cannot write {folder}: it is a file; give a folder")
@@ -100,8 +91,8 @@ def write_folder(
     """Write the kit, and return its files."""
     assert ALIST.write_matrix is not None
     home = folder if folder.is_dir() else folder.parent
-    with _writing(folder):
-        (stage := home / f".{secrets.token_hex(6)}.partial").mkdir()
+    with files.writing(folder):
+        (stage := files.partial_in(home)).mkdir()
         try:
             with (stage / "G.alist").open("wb") as file:
                 ALIST.write_matrix(file, graph, Writing(None, False, "columns"))

@@ -32,6 +32,16 @@ LINES = [
     "table --problem mse:2 --db 8 --method ea --validate -n 2000 --iterations 20 --jobs 1",
     "figures regular:5,3 --problem erasure:2 --no-measure -o figures",
     "report regular:5,3 --problem erasure:2 -o page.html",
+    "forecast d.json",
+    "compare d.json mse2-db12 --no-measure -o comparison",
+    "kit c.npz --iterations 5 -o kit",
+    "compress data.npy --snr 20 --iterations 20 -o data.ddq",
+    "decompress data.ddq -o whole.npy",
+    "ldpc design --channel bec --rate 0.4 --max-degree 6 -n 600 -o l.json",
+    "ldpc analyze l.json",
+    "ldpc build l.json -o h.qc",
+    "ldpc simulate h.qc --channel biawgn --ebn0 1 --frames 20",
+    "export l.json -o l.ens",
 ]
 
 

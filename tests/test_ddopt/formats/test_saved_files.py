@@ -1,11 +1,13 @@
 """Files saved by a release open, whole, in every later one. Never regenerate tests/saved."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
 
 import ddopt
+from ddopt.formats.kit import reference
 from quantizer import Code, Quantized, reconstruct
 
 
@@ -46,3 +48,10 @@ def test_quantized_version_2_comes_back_complex(root):
         2 * Quantized.load(folder / "quantized-complex-v2.npz").distortion
     )
     assert np.abs(values - source).max() < 1.5
+
+
+def test_kit_version_1_passes_todays_reference(root, tmp_path):
+    shutil.unpack_archive(root / "tests/saved/kit-v1.zip", tmp_path)
+    assert list(reference.faults(tmp_path)) == []
+    ours = Code.load(root / "tests/saved/code-v1.npz")
+    assert (ddopt.load(tmp_path / "G.alist") != ours.generator).nnz == 0

@@ -15,12 +15,12 @@ import numpy as np
 
 from ddopt import ldpc
 from ddopt.formats.rows import to_csv
+from ddopt.ldpc.plots.figures import plot_curves
+from ddopt.ldpc.theory.channels import family_of
+from ddopt.ldpc.theory.evolution import POINTS, LdpcEvolution, threshold
 from ddopt.plots import style
-from ddopt.plots.ldpc import plot_curves
 from ddopt.theory.ensemble import proportions
 from ddopt.theory.intervals import share_interval
-from ddopt.theory.ldpc.channels import family_of
-from ddopt.theory.ldpc.evolution import POINTS, LdpcEvolution, threshold
 from quantizer.toolkit import Decoder, files
 
 SEED = 2026

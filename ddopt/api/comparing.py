@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 from ddopt.api.designing import forecast
 from ddopt.api.measuring import check_run, validate
-from ddopt.api.naming import Labels, described, names_of, several
 from ddopt.api.opening import DesignLike, open_subject
-from ddopt.api.subject import Subject
+from ddopt.api.subject import Subject, described
 from ddopt.formats.comparison import TABLE_KINDS, table_texts
 from ddopt.model.compared import Compared
 from ddopt.plots.comparison import FIGURES, comparison_plots
 from ddopt.plots.gallery import KINDS, make_folder
+from ddopt.plots.naming import Labels, names_of, several
 from ddopt.plots.style import render
 from ddopt.workflows.workers import Workers
 from quantizer.toolkit import (

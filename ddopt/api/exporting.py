@@ -1,15 +1,15 @@
 """Writing designs and codes in any format."""
 
-from ddopt.api.ldpc.opening import is_ldpc, open_ensemble
 from ddopt.api.opening import DesignLike, open_subject
 from ddopt.formats.beside import check_beside
 from ddopt.formats.format import Format, Writing
 from ddopt.formats.registry import NAMES, format_of
+from ddopt.ldpc.api.opening import is_ldpc, open_ensemble
+from ddopt.ldpc.model.code import Code
+from ddopt.ldpc.model.design import Design
+from ddopt.ldpc.workflows.exporting import export_code, export_design
 from ddopt.model.exported import Exported
-from ddopt.model.ldpc.code import Code
-from ddopt.model.ldpc.design import Design
 from ddopt.workflows.exporting import export_degrees, export_matrix
-from ddopt.workflows.ldpc.exporting import export_code, export_design
 from quantizer.toolkit import InputError, MappingLike, ProblemLike, files, instance, whole_number
 
 

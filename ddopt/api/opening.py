@@ -16,7 +16,7 @@ from ddopt.api.subject import Subject
 from ddopt.formats.choices import Columns, checked_columns, refuse_unused
 from ddopt.formats.degrees import PERSPECTIVES, Degrees
 from ddopt.formats.format import Content, Reading
-from ddopt.formats.polynomials import holds_expression, read_expression
+from ddopt.formats.polynomials import is_typed, read_expression
 from ddopt.formats.registry import read_file
 from ddopt.model.design import Design
 from ddopt.optimize.codebooks import codable, coded
@@ -46,16 +46,6 @@ DesignLike: TypeAlias = (
     "Design | Ensemble | Code | Array | scipy.sparse.sparray | files.PathLike | Subject"
 )
 """A design, ensemble, code or matrix; a file; a catalogue name; `regular:DB,DC`; a polynomial."""
-
-
-def is_typed(name: str) -> bool:
-    """Whether an argument that names no file is a polynomial or its coefficients."""
-    if re.search(r"\.[A-Za-z][A-Za-z0-9]+$", name):
-        return False
-    lettered = re.search(r"[a-df-wyz_]", re.sub(r"\\[a-z]+", "", name.lower()))
-    if re.search(r"[=\[$^]", name) or ("x" in name.lower() and not lettered):
-        return True
-    return not lettered and holds_expression(name)
 
 
 def _content(source: DesignLike, options: Reading) -> Content:

@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ddopt.api.designing import analyze
 from ddopt.api.measuring import check_run
-from ddopt.api.naming import Labels, described, drawn, is_several, names_of, one_each, several
 from ddopt.api.opening import DesignLike, open_subject
-from ddopt.api.subject import Subject
+from ddopt.api.subject import Subject, described
 from ddopt.formats.wording import problem_words
 from ddopt.model.analysis import Analysis
 from ddopt.model.design import Design
 from ddopt.model.validation import Validation
 from ddopt.plots import curves, designs, losses
 from ddopt.plots.layers import UNNAMED, Name
+from ddopt.plots.naming import Labels, drawn, is_several, names_of, one_each, several
 from quantizer import Trace
 from quantizer.toolkit import (
     InputError,

@@ -3,6 +3,7 @@
 import dataclasses
 from dataclasses import dataclass
 
+from ddopt.formats.wording import problem_words
 from ddopt.model.design import Design
 from ddopt.theory.channel import Channel
 from ddopt.theory.ensemble import Ensemble, realised
@@ -77,3 +78,17 @@ class Subject:
                 f"{name} is a design, not a code; run `ddopt build {shown} -o code.npz` first"
             )
         return self.as_code()
+
+
+def described(subject: Subject) -> str:
+    """A design's own name, or else what sets it apart."""
+    if subject.design and (name := (subject.design.name or "").strip()):
+        return name
+    problem, ensemble = subject.problem, subject.ensemble
+    bits = (
+        f"bit degree {ensemble.variable_degree}" if ensemble.variable_degree else "irregular bits"
+    )
+    if problem is None:
+        return bits.capitalize()
+    rate = ensemble.rate(problem.symbol_bits) + problem.side_rate
+    return f"{problem_words(problem.name)}, R = {rate:.3g}, {bits}"

@@ -3,11 +3,11 @@
 from typing import Annotated, Any
 
 import ddopt
-from ddopt.api.ldpc.opening import is_ldpc
 from ddopt.api.opening import open_subject
 from ddopt.cli import options as o
 from ddopt.cli.printing import print_json, say, shown, working
 from ddopt.formats.registry import NAMES
+from ddopt.ldpc.api.opening import is_ldpc
 from quantizer.toolkit import files
 
 

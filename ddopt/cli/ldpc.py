@@ -11,16 +11,16 @@ import typer
 import ddopt
 from ddopt import ldpc
 from ddopt.api.exporting import target_format
-from ddopt.api.ldpc.opening import open_ensemble
 from ddopt.cli import options as o
 from ddopt.cli.outputs import resuming
 from ddopt.cli.printing import print_facts, print_json, print_table, say, shown, working
 from ddopt.formats.registry import format_of
 from ddopt.formats.rows import to_csv
-from ddopt.model.ldpc.design import HEADINGS, degree_rows
+from ddopt.ldpc.api.opening import open_ensemble
+from ddopt.ldpc.model.design import HEADINGS, degree_rows
+from ddopt.ldpc.plots.figures import plot_curves
+from ddopt.ldpc.workflows.exporting import check_degree_format, check_matrix_format
 from ddopt.plots import style
-from ddopt.plots.ldpc import plot_curves
-from ddopt.workflows.ldpc.exporting import check_degree_format, check_matrix_format
 from quantizer.toolkit import InputError, files
 
 app = typer.Typer(no_args_is_help=True, help="Design, analyse, build and simulate LDPC codes.")

@@ -147,6 +147,16 @@ def _named(found: list[tuple[str, str]]) -> tuple[dict[str, Terms | Vector], lis
     return {**listed, **named}, others
 
 
+def is_typed(name: str) -> bool:
+    """Whether an argument that names no file is a polynomial or its coefficients."""
+    if re.search(r"\.[A-Za-z][A-Za-z0-9]+$", name):
+        return False
+    lettered = re.search(r"[a-df-wyz_]", re.sub(r"\\[a-z]+", "", name.lower()))
+    if re.search(r"[=\[$^]", name) or ("x" in name.lower() and not lettered):
+        return True
+    return not lettered and holds_expression(name)
+
+
 def read_expression(text: str, options: Reading) -> list[Degrees]:
     """A make-ldpc string; or one polynomial or vector of coefficients, or a pair λ and ρ.
 

@@ -95,7 +95,7 @@ def test_refusals_name_the_cause(arguments, message):
 
 
 def test_a_loop_that_does_not_settle_says_so(monkeypatch):
-    monkeypatch.setattr("ddopt.optimize.ldpc.climb._ROUNDS", 1)
+    monkeypatch.setattr("ddopt.ldpc.optimize.climb._ROUNDS", 1)
     with pytest.warns(ddopt.ConvergenceWarning, match="better ones may exist"):
         ldpc.design("bec", 0.5)
 

@@ -7,8 +7,8 @@ import scipy
 
 import ddopt
 from ddopt import ldpc
+from ddopt.ldpc.theory.channels import family_of
 from ddopt.theory.intervals import burst_interval, share_interval
-from ddopt.theory.ldpc.channels import family_of
 from quantizer.toolkit import Decoder
 
 
@@ -100,7 +100,7 @@ def test_the_intervals_cover(rng):
 
 
 def test_a_kill_the_cores_and_dask_change_nothing(short_code, tmp_path, monkeypatch):
-    monkeypatch.setattr("ddopt.workflows.ldpc.simulating._MOST_BITS", 2**15)
+    monkeypatch.setattr("ddopt.ldpc.workflows.simulating._MOST_BITS", 2**15)
     options = {"channel": "biawgn", "ebn0": [2, 3.5], "frame_errors": 20, "frames": 4000}
     whole = ldpc.simulate(short_code, **options, jobs=1).points
     assert (whole[0].frame_errors, whole[1].frames) == (20, 4000)

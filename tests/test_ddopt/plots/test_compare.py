@@ -4,7 +4,7 @@ import pytest
 import scipy
 
 import ddopt
-from ddopt.api.naming import names_of
+from ddopt.plots.naming import names_of
 
 
 @pytest.fixture

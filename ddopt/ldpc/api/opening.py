@@ -1,0 +1,175 @@
+"""Resolving an ENSEMBLE argument. Variable nodes and checks have their usual LDPC meaning."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy
+
+from ddopt.formats.choices import checked_columns
+from ddopt.formats.degrees import PERSPECTIVES, Degrees
+from ddopt.formats.format import Content, Reading
+from ddopt.formats.polynomials import is_typed, read_expression
+from ddopt.formats.registry import read_file
+from ddopt.ldpc.formats.design_file import holds_design, read_design, small_text
+from ddopt.ldpc.formats.polynomials import commented_checks
+from ddopt.ldpc.formats.puncturing import read_punctured
+from ddopt.ldpc.formats.tables import read_table
+from ddopt.ldpc.model.code import Code
+from ddopt.ldpc.model.design import Design
+from ddopt.ldpc.optimize.climb import at_rate
+from ddopt.ldpc.theory.channels import Family, family_of
+from ddopt.ldpc.theory.ensemble import LdpcEnsemble
+from ddopt.model.design import Design as LdgmDesign
+from ddopt.theory.ensemble import Ensemble
+from quantizer.toolkit import (
+    Array,
+    Graph,
+    InputError,
+    files,
+    instance,
+    note,
+    real_number,
+    whole_number,
+)
+from quantizer.toolkit import Code as LdgmCode
+
+EnsembleLike: TypeAlias = (
+    "Design | Code | Ensemble | tuple[Mapping[int, float], Mapping[int, float]] | Array"
+    " | scipy.sparse.sparray | files.PathLike | Opened"
+)
+"""A design, code or matrix `H`; a file; `regular:3,6`; `lambda` and `rho`, typed or as a pair."""
+
+
+@dataclass(frozen=True)
+class Opened:
+    """Degrees, and the design or the matrix that they came from, if any."""
+
+    ensemble: LdpcEnsemble
+    design: Design | None = None
+    code: Code | None = None
+
+    def family(self, channel: object) -> Family:
+        if channel is None and self.design is None:
+            raise InputError("add the channel: --channel bec, bsc or biawgn")
+        return self.design.family if self.design and channel is None else family_of(channel)
+
+
+def is_ldpc(source: object) -> bool:
+    """Whether an argument of `export` is an LDPC design, its file, or an LDPC code."""
+    text = small_text(source)
+    return isinstance(source, Design | Code) or (holds_design(text) and '"channel"' in text)
+
+
+def _matrix_file(path: files.PathLike, options: Reading) -> Content | Code:
+    """A file of the table of formats. Its reader tells of puncturing in a note, which is ours."""
+    with warnings.catch_warnings(record=True, action="always") as notes:
+        content = read_file(path, options)
+    others = [said for said in notes if not str(said.message).startswith("the file punctures")]
+    for said in others:
+        warnings.warn(said.message, stacklevel=2)
+    if len(others) == len(notes) or not isinstance(content, Graph):
+        return content
+    blocks = read_punctured(path, len(content.check_degrees))
+    with files.naming(path):
+        return Code(content, blocks)
+
+
+def _file(path: files.PathLike, options: Reading) -> Content | Code | Design:
+    text = small_text(path)
+    with files.naming(path):
+        own = read_design(text) if holds_design(text) else read_table(text)
+        checks = commented_checks(text)
+    if own is not None:
+        return own if isinstance(own, Design) else [own]
+    content = _matrix_file(path, options)
+    return [Degrees(content[0].checks, checks)] if checks and isinstance(content, list) else content
+
+
+def _content(source: Any, options: Reading) -> Content | Code | Design:
+    if isinstance(source, Design | Code | LdgmDesign | LdgmCode):
+        return source
+    if isinstance(source, Ensemble):
+        source = source.variable_edge_fractions, source.check_edge_fractions
+    if isinstance(source, tuple | list) and [isinstance(s, Mapping) for s in source] == [True] * 2:
+        return [Degrees(*source)]
+    if isinstance(source, np.ndarray) or scipy.sparse.issparse(source):
+        return Graph.from_matrix(source.T if options.transpose else source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            "expected an LDPC design, a code, a matrix, a pair of degree mappings, a name or a "
+            f"path, not {type(source).__name__}"
+        )
+    if isinstance(source, os.PathLike) or (os.path.exists(source) and not os.path.isdir(source)):
+        return _file(source, options)
+    if (name := source.strip()).lower().startswith("regular:"):
+        if not (pair := re.fullmatch(r"\s*([0-9]{1,9})\s*,\s*([0-9]{1,9})\s*", name[8:])):
+            raise InputError(f"write a regular ensemble like regular:3,6, not {name!r}")
+        return [Degrees({int(pair[1]): 1.0}, {int(pair[2]): 1.0})]
+    if is_typed(name):
+        return read_expression(name, options)
+    raise InputError(
+        f"there is no file named {name!r}; an ensemble may also be regular:3,6 or "
+        '"lambda(x) = 0.3x + 0.7x^2; rho(x) = x^5"'
+    )
+
+
+def _from_degrees(found: list[Degrees], rate: float | None, swap: bool) -> LdpcEnsemble:
+    """A `Degrees` names the sides as LDGM does: its checks are our variable nodes."""
+    if len(found) > 1:
+        raise InputError(f"the table holds {len(found)} distributions; choose one with --columns")
+    if found[0].variables is not None:
+        sides = found[0].checks, found[0].variables
+        return LdpcEnsemble(*sides[:: -1 if swap else 1])
+    if rate is None:
+        raise InputError(
+            "this gives the variable nodes only; add rho(x), or give --rate for checks of two "
+            "adjacent degrees"
+        )
+    return at_rate(found[0].checks, rate)
+
+
+def _reading(given: Mapping[str, Any]) -> Reading:
+    if unknown := given.keys() - vars(Reading()).keys():
+        raise InputError(f"there is no option {min(unknown)!r}")
+    options = Reading(**given)
+    for name in ("perspective", "read_as", "variable"):
+        instance(name, getattr(options, name), str | None)
+    if options.perspective not in (None, *PERSPECTIVES):
+        raise InputError(f"the perspective must be edge or node, not {options.perspective!r}")
+    instance("the sheet", options.sheet, str | int | None)
+    instance("transpose", options.transpose, int | np.bool_ | None)
+    lift = None if options.lift is None else whole_number("the lift", options.lift, 1)
+    return replace(options, columns=checked_columns(options.columns), lift=lift)
+
+
+def open_ensemble(source: EnsembleLike, rate: float | None = None, **reading: Any) -> Opened:
+    """Read `source`. `reading` says what a file may not, under the names of `Reading`."""
+    if isinstance(source, Opened):
+        return source
+    options = _reading(reading)
+    rate = None if rate is None else real_number("the rate", rate, 0, 1)
+    content = _content(source, options)
+    if isinstance(content, LdgmDesign | LdgmCode):
+        note("this is an LDGM code, so its dual is used: G is taken as H")
+        content = content.graph if isinstance(content, LdgmCode) else content
+    if isinstance(content, Graph):
+        content = Code(content)
+    if isinstance(content, Code):
+        opened = Opened(content.ensemble, code=content)
+    elif isinstance(content, Design):
+        opened = Opened(content.ensemble, design=content)
+    elif isinstance(content, LdgmDesign):
+        opened = Opened(LdpcEnsemble.dual_of(content.ensemble))
+    else:
+        assert isinstance(content, list)
+        opened = Opened(_from_degrees(content, rate, bool(options.transpose)))
+    if rate is not None and abs(opened.ensemble.rate - rate) > 1e-3:
+        raise InputError(f"its degrees give rate {opened.ensemble.rate:.4f}; leave out --rate")
+    return opened

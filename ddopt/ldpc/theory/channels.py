@@ -1,0 +1,191 @@
+"""Families of binary-input symmetric channels, each ordered by one number: its noise."""
+
+import abc
+import functools
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import scipy
+
+from ddopt.theory.density import Density
+from ddopt.theory.grid import Grid, entropy_of
+from quantizer.toolkit import Array, InputError, real_number
+
+
+def _key(rng: np.random.Generator) -> np.uint64:
+    return rng.integers(2**64, dtype=np.uint64)
+
+
+class Family(abc.ABC):
+    """From a perfect channel at noise 0 to a useless one at `worst`."""
+
+    name: ClassVar[str]
+    symbol: ClassVar[str]
+    meaning: ClassVar[str]
+    worst: ClassVar[float]
+    erases: ClassVar[bool] = False  # whether every output is certain or says nothing
+
+    @abc.abstractmethod
+    def atoms(self, noise: float) -> tuple[Array, Array]:
+        """The values of `|tanh(L/2)|`, and their probabilities."""
+
+    @abc.abstractmethod
+    def steps(self, grid: Grid) -> Array:
+        """Rising noises, so close that a mixture of two neighbours serves for those between."""
+
+    def checked(self, name: str, noise: object) -> float:
+        return real_number(f"{name} ({self.meaning})", noise, 0, self.worst)
+
+    def entropy(self, noise: float) -> float:
+        """One minus the capacity, in bits."""
+        deltas, masses = self.atoms(noise)
+        return float(masses @ entropy_of(deltas))
+
+    def bhattacharyya(self, noise: float) -> float:
+        deltas, masses = self.atoms(noise)
+        return float(masses @ np.sqrt(1 - deltas**2))
+
+    def noise_at(self, value: float, measure: str = "entropy") -> float:
+        """The noise at which the entropy, or "bhattacharyya", has this value."""
+        function, top = getattr(self, measure), min(self.worst, 1e6)
+        if not 0 < value < function(top):
+            return 0.0 if value <= 0 else self.worst
+        return float(scipy.optimize.brentq(lambda at: function(at) - value, 0, top, xtol=1e-14))
+
+    def ebn0_db(self, noise: float, rate: float) -> float | None:
+        """None where the channel has no energy."""
+        return None
+
+    def noise_of(self, ebn0_db: float, rate: float) -> float:
+        raise InputError(
+            f"Eb/N0 has no meaning for {self.name}; give its {self.meaning} as --noise"
+        )
+
+    def described(self, noise: float, rate: float) -> str:
+        decibels = self.ebn0_db(noise, rate)
+        more = "" if decibels is None else f" (Eb/N0 = {decibels:.4f} dB)"
+        return f"{self.symbol} = {noise:#.5g}{more}"
+
+    def masses(self, noise: float, grid: Grid) -> Array:
+        deltas, masses = self.atoms(noise)
+        index, share = grid.split(deltas)
+        places = (index[:, None] + np.arange(2)).ravel()
+        return np.bincount(places, (share * masses[:, None]).ravel(), len(grid.delta))
+
+    def send(self, noise: float, rng: np.random.Generator, signs: Array, ratios: Array) -> None:
+        """Fill each row of `ratios` with `P(0) / P(1)` of bits that are sent as `signs`."""
+        deltas, masses = self.atoms(noise)
+        outputs = np.concatenate([deltas, -deltas])
+        limits = np.cumsum(np.tile(masses, 2) * (1 + outputs) / 2)[:-1]
+        for row in ratios:
+            drawn = signs * outputs[np.searchsorted(limits, rng.random(len(row)), "right")]
+            row[:] = (1 + drawn + 1e-30) / (1 - drawn + 1e-30)
+
+
+@dataclass(frozen=True)
+class Erasure(Family):
+    name, symbol, meaning, worst, erases = "bec", "ε", "erasure probability", 1.0, True
+
+    def atoms(self, noise: float) -> tuple[Array, Array]:
+        return np.array([0.0, 1.0]), np.array([noise, 1 - noise])
+
+    def steps(self, grid: Grid) -> Array:
+        return np.array([0.0, 1.0])
+
+    def send(self, noise: float, rng: np.random.Generator, signs: Array, ratios: Array) -> None:
+        from ddopt.ldpc.theory.noise import two_valued
+
+        two_valued(ratios, signs, noise, 1.0, math.inf, _key(rng))
+
+
+@dataclass(frozen=True)
+class Symmetric(Family):
+    name, symbol, meaning, worst = "bsc", "p", "crossover probability", 0.5
+
+    def atoms(self, noise: float) -> tuple[Array, Array]:
+        return np.array([1 - 2 * noise]), np.ones(1)
+
+    def steps(self, grid: Grid) -> Array:
+        return (1 - grid.delta[::-1]) / 2
+
+    def send(self, noise: float, rng: np.random.Generator, signs: Array, ratios: Array) -> None:
+        from ddopt.ldpc.theory.noise import two_valued
+
+        odds = max(noise / (1 - noise), 1e-30)
+        two_valued(ratios, signs, noise, odds, 1 / odds, _key(rng))
+
+
+@dataclass(frozen=True)
+class Gaussian(Family):
+    name, symbol, meaning, worst = "biawgn", "σ", "standard deviation", math.inf
+
+    def atoms(self, noise: float) -> tuple[Array, Array]:
+        if not 0 < noise < math.inf:
+            return np.array([float(noise == 0)]), np.ones(1)
+        normal = np.linspace(-9, 9, 1501)
+        weights = np.exp(-(normal**2) / 2)
+        return np.abs(np.tanh((1 / noise + normal) / noise)), weights / weights.sum()
+
+    def steps(self, grid: Grid) -> Array:
+        return np.concatenate(
+            [[0], np.geomspace(0.2, 2, 150), np.geomspace(2.1, 200, 60), [np.inf]]
+        )
+
+    def bhattacharyya(self, noise: float) -> float:
+        return math.exp(-0.5 / noise**2) if noise else 0.0
+
+    def ebn0_db(self, noise: float, rate: float) -> float | None:
+        return -10 * math.log10(2 * rate * noise**2) if 0 < noise < math.inf else None
+
+    def noise_of(self, ebn0_db: float, rate: float) -> float:
+        return 10 ** (-ebn0_db / 20) / math.sqrt(2 * rate)
+
+    def send(self, noise: float, rng: np.random.Generator, signs: Array, ratios: Array) -> None:
+        from ddopt.ldpc.theory.noise import gaussian
+
+        gaussian(ratios, signs, max(noise, 1e-6), _key(rng))
+
+
+@dataclass(frozen=True)
+class Mixed(Family):
+    """Any `density`, made worse by erasures or better by certainty. Its noise is its entropy."""
+
+    name, symbol, meaning, worst = "density", "H", "entropy", 1.0
+    density: Density
+
+    def atoms(self, noise: float) -> tuple[Array, Array]:
+        own = self.density.entropy
+        kept = noise / own if noise < own else (1 - noise) / (1 - own)
+        masses = kept * self.density.masses
+        masses[-1 if noise < own else 0] += 1 - kept
+        return self.density.deltas, masses
+
+    def steps(self, grid: Grid) -> Array:
+        return np.array([0, self.density.entropy, 1])
+
+
+NAMED = {family.name: family for family in (Erasure(), Symmetric(), Gaussian())}
+
+
+def family_of(channel: object) -> Family:
+    """The family that a name or a density stands for."""
+    if isinstance(channel, Family):
+        return channel
+    if isinstance(channel, Density):
+        if not 1e-9 < channel.entropy < 1 - 1e-9:
+            what = "perfect, so it needs" if channel.entropy < 0.5 else "useless, so it carries"
+            raise InputError(f"this channel is {what} no code")
+        return Mixed(channel)
+    if not isinstance(channel, str) or channel.strip().lower() not in NAMED:
+        raise InputError(
+            f"the channel must be {', '.join(NAMED)} or, in Python, a Density; not {channel!r}"
+        )
+    return NAMED[channel.strip().lower()]
+
+
+@functools.lru_cache(maxsize=16)
+def table_of(family: Family, grid: Grid) -> Array:
+    """A row of masses for each of the family's steps."""
+    return np.array([family.masses(noise, grid) for noise in family.steps(grid)])

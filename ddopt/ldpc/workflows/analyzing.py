@@ -1,0 +1,34 @@
+"""What the degrees of a design or a matrix can say on a channel, and what they cannot."""
+
+from ddopt.ldpc.model.analysis import Analysis
+from ddopt.ldpc.model.code import Code
+from ddopt.ldpc.theory.channels import Family
+from ddopt.theory.ensemble import reweighted
+from ddopt.workflows.importing import is_coupled
+from quantizer.toolkit import note
+
+_STRAY = 5e-4  # so few nodes of degree 1 are the ends of staircases, and no class of their own
+
+
+def of_code(code: Code, family: Family) -> Analysis:
+    """The code's realised degrees on the channel."""
+    variables = dict(code.lambda_)
+    if 0 < reweighted(variables, -1).get(1, 0) < _STRAY:
+        note("a few variable nodes have degree 1, and the threshold counts their edges as degree 2")
+        variables[2] = variables.get(2, 0) + variables.pop(1)
+    return Analysis(
+        channel=family, lambda_=variables, rho=code.rho, punctured=code.punctured / code.n
+    )
+
+
+def note_limits(analysis: Analysis, code: Code | None) -> None:
+    """Say where the numbers would mislead."""
+    if 1 in analysis.lambda_:
+        note(
+            "a variable node of degree 1 passes on its channel's errors for ever, so the threshold "
+            "of these degrees is 0. A structured code may place such nodes well: simulate it"
+        )
+    elif analysis.punctured:
+        note("the threshold is for bits punctured at random; the code's own choice may do better")
+    if code is not None and is_coupled(code.graph):
+        note("the matrix's ones keep to a band, and its degrees alone do not describe such a code")

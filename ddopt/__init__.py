@@ -26,7 +26,7 @@ from ddopt.api.plotting import (
     plot_thresholds,
 )
 from ddopt.api.publishing import figures, report, table
-from ddopt.formats.data import read_data
+from ddopt.formats.data.registry import read_data
 from ddopt.model.analysis import Analysis
 from ddopt.model.bound import Bound
 from ddopt.model.code_summary import CodeSummary

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from ddopt import ldpc
-from ddopt.formats.rows import to_csv
+from ddopt.formats.degrees.rows import to_csv
 from ddopt.ldpc.plots.figures import plot_curves
 from ddopt.ldpc.theory.channels import family_of
 from ddopt.ldpc.theory.evolution import POINTS, LdpcEvolution, threshold

@@ -13,7 +13,7 @@ from ddopt.api.designing import forecast
 from ddopt.api.measuring import check_run, validate
 from ddopt.api.opening import DesignLike, open_subject
 from ddopt.api.subject import Subject, described
-from ddopt.formats.comparison import TABLE_KINDS, table_texts
+from ddopt.formats.degrees.comparison import TABLE_KINDS, table_texts
 from ddopt.model.compared import Compared
 from ddopt.plots.comparison import FIGURES, comparison_plots
 from ddopt.plots.gallery import KINDS, make_folder

@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from ddopt.formats.costs import read_costs
+from ddopt.formats.data.costs import read_costs
 from quantizer.toolkit import InputError, Problem, Source, as_problem, note, real_number
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ddopt.api.opening import DesignLike, open_subject
-from ddopt.formats.choices import Columns
+from ddopt.formats.text.choices import Columns
 from quantizer.toolkit import MappingLike, ProblemLike
 
 

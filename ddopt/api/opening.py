@@ -13,11 +13,11 @@ import scipy
 
 from ddopt import shipped
 from ddopt.api.subject import Subject
-from ddopt.formats.choices import Columns, checked_columns, refuse_unused
-from ddopt.formats.degrees import PERSPECTIVES, Degrees
-from ddopt.formats.format import Content, Reading
-from ddopt.formats.polynomials import is_typed, read_expression
+from ddopt.formats.degrees.fractions import PERSPECTIVES
+from ddopt.formats.degrees.polynomials import is_typed, read_expression
+from ddopt.formats.format import Content, Degrees, Reading
 from ddopt.formats.registry import read_file
+from ddopt.formats.text.choices import Columns, checked_columns, refuse_unused
 from ddopt.model.design import Design
 from ddopt.optimize.codebooks import codable, coded
 from ddopt.theory.ensemble import Ensemble

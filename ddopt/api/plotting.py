@@ -13,7 +13,7 @@ from ddopt.api.designing import analyze
 from ddopt.api.measuring import check_run
 from ddopt.api.opening import DesignLike, open_subject
 from ddopt.api.subject import Subject, described
-from ddopt.formats.wording import problem_words
+from ddopt.formats.degrees.wording import problem_words
 from ddopt.model.analysis import Analysis
 from ddopt.model.design import Design
 from ddopt.model.validation import Validation

@@ -3,7 +3,7 @@
 import dataclasses
 from dataclasses import dataclass
 
-from ddopt.formats.wording import problem_words
+from ddopt.formats.degrees.wording import problem_words
 from ddopt.model.design import Design
 from ddopt.theory.channel import Channel
 from ddopt.theory.ensemble import Ensemble, realised

@@ -11,7 +11,7 @@ from ddopt.api.opening import open_subject
 from ddopt.cli import options as o
 from ddopt.cli.outputs import resuming
 from ddopt.cli.printing import print_facts, print_json, say, working
-from ddopt.formats.data import check_data_path, write_data
+from ddopt.formats.data.registry import check_data_path, write_data
 from quantizer.toolkit import Code, files, note
 
 

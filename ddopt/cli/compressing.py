@@ -9,7 +9,7 @@ import ddopt
 from ddopt.api.compressing import compressor, source_named
 from ddopt.cli import options as o
 from ddopt.cli.printing import print_facts, print_json, say, shown, working
-from ddopt.formats.data import check_data_path, write_data
+from ddopt.formats.data.registry import check_data_path, write_data
 from quantizer.toolkit import FiniteSource, files, note
 
 

@@ -18,7 +18,7 @@ from ddopt.cli.printing import (
     shown,
     working,
 )
-from ddopt.formats.design_file import holds_only
+from ddopt.formats.degrees.design_file import holds_only
 from ddopt.model.views import caveats, forecast_facts, gap_beside, measured_facts, split_words
 from ddopt.plots.style import image_kind, save
 from quantizer.toolkit import files, note

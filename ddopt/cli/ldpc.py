@@ -14,8 +14,8 @@ from ddopt.api.exporting import target_format
 from ddopt.cli import options as o
 from ddopt.cli.outputs import resuming
 from ddopt.cli.printing import print_facts, print_json, print_table, say, shown, working
+from ddopt.formats.degrees.rows import to_csv
 from ddopt.formats.registry import format_of
-from ddopt.formats.rows import to_csv
 from ddopt.ldpc.api.opening import open_ensemble
 from ddopt.ldpc.model.design import HEADINGS, degree_rows
 from ddopt.ldpc.plots.figures import plot_curves

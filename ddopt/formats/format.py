@@ -5,10 +5,25 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, BinaryIO, Self, TypeAlias
 
-from ddopt.formats.degrees import Degrees
 from ddopt.model.design import Design
 from ddopt.theory.ensemble import Ensemble
 from quantizer.toolkit import Code, Graph, files
+
+
+@dataclass(frozen=True)
+class Degrees:
+    """Edge fractions, with whatever else the file states.
+
+    `by_custom` is set where only the names λ and ρ tell the checks from the bits.
+    """
+
+    checks: dict[int, float]
+    variables: dict[int, float] | None = None
+    problem: Any = None
+    mapping: Any = None
+    rate: float | None = None
+    by_custom: bool = False
+
 
 Content: TypeAlias = Design | Code | Graph | list[Degrees]
 Record: TypeAlias = Mapping[str, Any]

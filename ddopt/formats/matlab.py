@@ -7,12 +7,12 @@ from typing import Any, BinaryIO
 import numpy as np
 import scipy
 
-from ddopt.formats.degrees import Degrees, edge_fractions
-from ddopt.formats.format import Content, Format, Reading, Writing
-from ddopt.formats.octave import is_octave
+from ddopt.formats.degrees.fractions import edge_fractions
+from ddopt.formats.degrees.polynomials import coefficients
+from ddopt.formats.format import Content, Degrees, Format, Reading, Writing
 from ddopt.formats.plain import read_content
-from ddopt.formats.polynomials import coefficients
-from ddopt.formats.variables import holds_text, read_variables
+from ddopt.formats.text.octave import is_octave
+from ddopt.formats.text.variables import holds_text, read_variables
 from ddopt.formats.workspace import from_variables
 from ddopt.model.design import Design
 from ddopt.theory.ensemble import Ensemble

@@ -7,7 +7,8 @@ import numpy as np
 import scipy
 
 from ddopt.formats.format import Content, Format, Reading, Writing
-from ddopt.formats.matrices import as_graph, check_shape
+from ddopt.formats.matrices.orientation import as_graph
+from ddopt.formats.text.sizes import check_shape
 from ddopt.formats.workspace import from_variables
 from quantizer.toolkit import (
     Array,

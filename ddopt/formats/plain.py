@@ -3,15 +3,16 @@
 import re
 from typing import Any
 
-from ddopt.formats import grids, sheets
-from ddopt.formats.cells import tidy
-from ddopt.formats.choices import refuse_unused
+from ddopt.formats.degrees.polynomials import holds_expression, read_expression
+from ddopt.formats.degrees.table_layouts import role_of
+from ddopt.formats.degrees.tables import is_table, read_tables
 from ddopt.formats.format import Content, Format, Opening, Reading
-from ddopt.formats.lists import read_lists
-from ddopt.formats.octave import is_octave, read_octave
-from ddopt.formats.polynomials import holds_expression, read_expression
-from ddopt.formats.table_layouts import role_of
-from ddopt.formats.tables import is_table, read_tables
+from ddopt.formats.matrices import grids
+from ddopt.formats.text import sheets
+from ddopt.formats.text.cells import tidy
+from ddopt.formats.text.choices import refuse_unused
+from ddopt.formats.text.lists import read_lists
+from ddopt.formats.text.octave import is_octave, read_octave
 from ddopt.formats.workspace import from_variables
 from quantizer.toolkit import Graph, InputError, files, limits
 

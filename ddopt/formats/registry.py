@@ -3,22 +3,11 @@
 import dataclasses
 from pathlib import Path
 
-from ddopt.formats import (
-    alist,
-    deg,
-    design_file,
-    ens,
-    matlab,
-    matrix_market,
-    npz,
-    pchk,
-    plain,
-    polynomials,
-    qc,
-    table_formats,
-)
-from ddopt.formats.choices import refuse_unused
+from ddopt.formats import matlab, npz, plain, table_formats
+from ddopt.formats.degrees import deg, design_file, ens, polynomials
 from ddopt.formats.format import Content, Format, Opening, Reading
+from ddopt.formats.matrices import alist, matrix_market, pchk, qc
+from ddopt.formats.text.choices import refuse_unused
 from quantizer.toolkit import InputError, files
 
 # A file with an unknown extension is in the first that recognises it. CSV takes what is left.

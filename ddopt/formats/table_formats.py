@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import BinaryIO
 
-from ddopt.formats import plain, typeset
+from ddopt.formats import plain
+from ddopt.formats.degrees import typeset
+from ddopt.formats.degrees.rows import printable_rows, to_csv
 from ddopt.formats.format import Format, Record, Writing
-from ddopt.formats.rows import printable_rows, to_csv
 from ddopt.model.design import Design
 from ddopt.model.views import design_rows
 from ddopt.theory.ensemble import Ensemble, rounded

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ddopt.formats import grids
-from ddopt.formats.choices import choose, listing, note_unused
+from ddopt.formats.degrees.sides import Vector, degrees_of, meaning
+from ddopt.formats.degrees.tables import read_tables
 from ddopt.formats.format import Content, Reading
-from ddopt.formats.integers import Lines
-from ddopt.formats.matrices import as_graph
-from ddopt.formats.sides import Vector, degrees_of, meaning
-from ddopt.formats.tables import read_tables
-from ddopt.formats.variables import is_numeric
+from ddopt.formats.matrices import grids
+from ddopt.formats.matrices.orientation import as_graph
+from ddopt.formats.text.choices import choose, listing, note_unused
+from ddopt.formats.text.integers import Lines
+from ddopt.formats.text.variables import is_numeric
 from quantizer.toolkit import MAX_DEGREE, InputError, finite_numbers
 
 

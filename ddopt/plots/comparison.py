@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ddopt.formats.wording import problem_words
+from ddopt.formats.degrees.wording import problem_words
 from ddopt.model.compared import Compared
 from ddopt.model.validation import Validation
 from ddopt.plots import curves, designs, style

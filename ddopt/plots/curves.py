@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ddopt.formats.wording import problem_words
+from ddopt.formats.degrees.wording import problem_words
 from ddopt.model.analysis import Analysis
 from ddopt.model.design import Design
 from ddopt.plots.layers import UNNAMED, Layer, Name

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ddopt.formats.wording import problem_words
+from ddopt.formats.degrees.wording import problem_words
 from ddopt.model.design import Design
 from ddopt.model.validation import Validation
 from ddopt.plots.layers import UNNAMED, Layer, Name

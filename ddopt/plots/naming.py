@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ddopt.formats.polynomials import is_typed
+from ddopt.formats.degrees.polynomials import is_typed
 from ddopt.plots.layers import Name, unused
 from quantizer.toolkit import InputError, files, instance
 

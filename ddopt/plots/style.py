@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ddopt.formats.rows import to_csv
+from ddopt.formats.degrees.rows import to_csv
 from quantizer.toolkit import Array, InputError, files, instance
 
 if TYPE_CHECKING:

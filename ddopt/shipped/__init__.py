@@ -4,7 +4,7 @@ import difflib
 import re
 from pathlib import Path
 
-from ddopt.formats.design_file import read_design
+from ddopt.formats.degrees.design_file import read_design
 from ddopt.model.design import Design
 
 _FOLDER = Path(__file__).parent

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from ddopt.formats.design_file import read_design
+from ddopt.formats.degrees.design_file import read_design
+from ddopt.formats.degrees.rows import columns_of, printable_rows
 from ddopt.formats.format import Format
-from ddopt.formats.rows import columns_of, printable_rows
 from ddopt.model.design import Design
 from ddopt.optimize.planning import planned_design
 from ddopt.workflows import cluster

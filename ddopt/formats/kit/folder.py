@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ddopt.formats.alist import ALIST
 from ddopt.formats.format import Writing
+from ddopt.formats.matrices.alist import ALIST
 from quantizer.toolkit import Array, Graph, InputError, files
 
 _SUMS = "SHA256SUMS"

@@ -12,11 +12,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import scipy
 
-from ddopt.formats.choices import checked_columns
-from ddopt.formats.degrees import PERSPECTIVES, Degrees
-from ddopt.formats.format import Content, Reading
-from ddopt.formats.polynomials import is_typed, read_expression
+from ddopt.formats.degrees.fractions import PERSPECTIVES
+from ddopt.formats.degrees.polynomials import is_typed, read_expression
+from ddopt.formats.format import Content, Degrees, Reading
 from ddopt.formats.registry import read_file
+from ddopt.formats.text.choices import checked_columns
 from ddopt.ldpc.formats.design_file import holds_design, read_design, small_text
 from ddopt.ldpc.formats.polynomials import commented_checks
 from ddopt.ldpc.formats.puncturing import read_punctured

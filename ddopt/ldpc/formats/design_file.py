@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ddopt.formats.cells import number
-from ddopt.formats.degrees import Degrees, edge_fractions
+from ddopt.formats.degrees.fractions import edge_fractions
+from ddopt.formats.format import Degrees
+from ddopt.formats.text.cells import number
 from ddopt.ldpc.model.design import FORMAT, VERSION, Design
 from ddopt.theory.density import Density
 from quantizer.toolkit import InputError, files, finite_numbers, limits

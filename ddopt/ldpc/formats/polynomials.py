@@ -2,8 +2,8 @@
 
 import re
 
+from ddopt.formats.degrees.polynomials import read_expression
 from ddopt.formats.format import Reading
-from ddopt.formats.polynomials import read_expression
 from ddopt.ldpc.theory.ensemble import Fractions, LdpcEnsemble
 from ddopt.theory.ensemble import rounded, written
 

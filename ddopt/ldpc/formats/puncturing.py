@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ddopt.formats.integers import read_lines
+from ddopt.formats.text.integers import read_lines
 from ddopt.ldpc.model.code import Code
 from quantizer.toolkit import InputError, files
 

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from ddopt.formats import typeset
-from ddopt.formats.cells import DELIMITERS, TOTAL, Row, required_number, rows_of, tidy
-from ddopt.formats.degrees import Degrees, edge_fractions
-from ddopt.formats.rows import to_csv
+from ddopt.formats.degrees import typeset
+from ddopt.formats.degrees.fractions import edge_fractions
+from ddopt.formats.degrees.rows import to_csv
+from ddopt.formats.format import Degrees
+from ddopt.formats.text.cells import DELIMITERS, TOTAL, Row, required_number, rows_of, tidy
 from ddopt.ldpc.model.design import HEADINGS, Design, degree_rows
 from ddopt.ldpc.theory.ensemble import LdpcEnsemble
 from ddopt.theory.ensemble import reweighted, rounded

@@ -9,9 +9,9 @@ import json
 from collections.abc import Callable
 from typing import BinaryIO
 
+from ddopt.formats.degrees.polynomials import coefficients
 from ddopt.formats.format import Format, Writing
 from ddopt.formats.matlab import write_variables
-from ddopt.formats.polynomials import coefficients
 from ddopt.ldpc.formats import tables
 from ddopt.ldpc.formats.polynomials import pair_comment, write_pair
 from ddopt.ldpc.formats.puncturing import punctured_line

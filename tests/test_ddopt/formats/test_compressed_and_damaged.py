@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import ddopt
 from ddopt import Ensemble, InputError, read_data
-from ddopt.formats.data import write_data
+from ddopt.formats.data.registry import write_data
 from quantizer.support import limits
 
 PIECES = [*"0129.,-+e\"'#*%=\n\t ;|xij()[]{}/^\\$", "lambda", "d_b", "v_2", "1e999", "9" * 20]

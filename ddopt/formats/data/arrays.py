@@ -1,0 +1,79 @@
+"""Data that is already an array: `.npy`, `.npz`, and named variables."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, BinaryIO
+
+import numpy as np
+import scipy
+
+from ddopt.formats.data.kind import DataFormat, DataReading
+from ddopt.formats.text.choices import choose, column_places
+from ddopt.formats.text.variables import is_numeric
+from quantizer.toolkit import Array, InputError, files, limits
+
+
+def flat_if_thin(values: Array) -> Array:
+    """One row or one column is a plain list."""
+    return values.ravel() if values.ndim == 2 and 1 in values.shape else values
+
+
+def with_columns(values: Array, options: DataReading) -> Array:
+    """The chosen columns of an array. The fields of a structured array are columns."""
+    names = values.dtype.names or ()
+    if options.columns is None and not names:
+        return values
+    if names:
+        places = column_places(options.columns or [f"1:{len(names)}"], names, len(names))
+        fields = [values[names[place]] for place in places]
+        for place, field in zip(places, fields, strict=True):
+            if field.dtype.kind not in "biufc" or field.shape != values.shape:
+                raise InputError(f"the field {names[place]!r} is no number; choose with --columns")
+        return np.stack(fields, axis=-1) if fields[1:] else fields[0]
+    if values.ndim > 2:
+        raise InputError(f"--columns needs rows and columns, and the data has {values.ndim} axes")
+    table = values if values.ndim == 2 else values.reshape(-1, 1)
+    places = column_places(options.columns or (), [], table.shape[1])
+    return table[:, places if places[1:] else places[0]]
+
+
+def one_variable(variables: Mapping[str, Any], options: DataReading) -> Array:
+    """The variable that is asked for, or else the only array of numbers."""
+    numeric = [name for name, value in variables.items() if is_numeric(value)]
+    arrays = [name for name in numeric if math.prod(variables[name].shape) > 1]
+    name = choose("variable", list(variables), arrays or numeric, options.variable)
+    if name not in numeric:
+        raise InputError(f"the variable {name!r} is not an array of numbers")
+    if scipy.sparse.issparse(value := variables[name]):
+        size = 8 * math.prod(value.shape)
+        if size > limits.MAX_FILE_BYTES:
+            raise InputError(
+                f"in full, {name!r} has {size:,} bytes, past {limits.MAX_FILE_BYTES:,}"
+            )
+        limits.require_memory(size, f"the sparse variable {name!r}")
+        value = value.toarray()
+    return with_columns(value, options)
+
+
+def _read_npz(file: BinaryIO, options: DataReading) -> Array:
+    arrays = files.arrays_in(file)
+    if "format" in arrays and ({"bits", "indptr", "row", "coords"} & arrays.keys()):
+        raise InputError("it holds a sparse matrix or quantized bits, and not an array of samples")
+    return one_variable(arrays, options)
+
+
+NPY = DataFormat(
+    name="an .npy file",
+    extensions=(".npy",),
+    recognise=lambda start: start.startswith(b"\x93NUMPY"),
+    read=lambda file, options: with_columns(files.array_in(file), options),
+    write=lambda file, values, _: np.save(file, values, allow_pickle=False),
+)
+NPZ = DataFormat(
+    name="an .npz file",
+    extensions=(".npz",),
+    recognise=lambda start: start.startswith(b"PK\3\4"),
+    read=_read_npz,
+    write=lambda file, values, _: np.savez(file, values=values),
+    options=("variable",),
+)

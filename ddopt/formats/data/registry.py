@@ -1,0 +1,145 @@
+"""Users' data: the table of its formats, and reading and writing through it."""
+
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from ddopt.formats.data import arrays, images, mat, sound, text, workbook
+from ddopt.formats.data.kind import DataFormat, DataReading, DataWriting
+from ddopt.formats.text.choices import Columns, checked_columns, refuse_unused
+from quantizer.toolkit import Array, InputError, files, instance, whole_number
+
+# A file is in the first that recognises its bytes, or else that of its extension, or else text.
+FORMATS = (
+    arrays.NPY,
+    workbook.XLSX,
+    arrays.NPZ,
+    mat.MAT,
+    sound.WAV,
+    images.IMAGE,
+    text.JSON,
+    text.TEXT,
+)
+_MARKS = {"point": ".", "comma": ","}
+_MAX_SAMPLE_RATE = 2**30
+
+
+def _format_in(file: BinaryIO, extension: str) -> DataFormat:
+    start = file.read(256)
+    file.seek(0)
+    named = [kind for kind in FORMATS if extension in (*kind.extensions, *kind.read_only)]
+    seen = [kind for kind in (*named, *FORMATS) if kind.recognise(start)]
+    if not seen and start.startswith((b"\xd0\xcf\x11\xe0", b"\x89HDF", b"PAR1", b"fLaC", b"ID3")):
+        raise InputError("this kind of file is not read; save it as .npy, .csv, .xlsx or .wav")
+    return (*seen, *named, text.TEXT)[0]
+
+
+def _refuse_others(kind: DataFormat, **options: object) -> None:
+    refuse_unused(kind.name, **{key: v for key, v in options.items() if key not in kind.options})
+
+
+def _flag(name: str, value: bool | None) -> bool | None:
+    return None if instance(name, value, bool | np.bool_ | None) is None else bool(value)
+
+
+def read_data(
+    path: files.PathLike,
+    *,
+    decimal: str | None = None,
+    real: bool = True,
+    columns: Columns | None = None,
+    header: bool | None = None,
+    variable: str | None = None,
+    sheet: str | int | None = None,
+    alphabet: int | None = None,
+    split_digits: bool | None = None,
+) -> Array:
+    """An array from text, `.xlsx`, `.npy`, `.npz`, `.mat`, `.wav` or an image, compressed or not.
+
+    Whatever is left out, such as a header or a column of dates, is named in a `Note`. Where a file
+    is ambiguous, the error names the argument that settles it.
+
+    Args:
+        decimal: "point" or "comma", where text leaves that open.
+        real: If False, the entries are symbols, and `*` is an erased one.
+        columns: Those to read, by heading or by number from 1: `["left", 3]` or `"2:4"`.
+        header: Whether the first row names the columns, where it looks like numbers.
+        variable: The array to read from `.mat`, `.npz`, JSON or Octave's text.
+        sheet: The sheet to read, by name or by number from 1.
+        alphabet: How many symbols there are, which shows whether `10` is one symbol or two.
+        split_digits: Whether each digit is a symbol, as in `0110`.
+
+    >>> import ddopt, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "log.csv")
+    ...     _ = path.write_text("day;level\\n04.05.2021;1,5\\n05.05.2021;-2")
+    ...     ddopt.read_data(path, columns="level").tolist()
+    [1.5, -2.0]
+    """
+    if instance("the decimal mark", decimal, str | None) not in (None, *_MARKS):
+        raise InputError(f"the decimal mark must be point or comma, not {decimal!r}")
+    options = DataReading(
+        real=bool(instance("real", real, int | np.bool_)),
+        alphabet=None if alphabet is None else whole_number("the alphabet", alphabet, 2),
+        decimal=decimal and _MARKS[decimal],
+        columns=checked_columns(columns),
+        header=_flag("header", header),
+        split_digits=_flag("split_digits", split_digits),
+        variable=instance("the variable", variable, str | None),
+        sheet=instance("the sheet", sheet, str | int | None),
+    )
+    with files.open_checked(path, growth=2) as file, files.naming(path):
+        kind = _format_in(file, files.extension(path))
+        _refuse_others(kind, variable=variable, sheet=sheet, header=header or None)
+        values = kind.read(file, options)
+        if not values.size and kind is not arrays.NPY:
+            raise InputError("found no numbers")
+    return values
+
+
+def _format_for(path: files.PathLike, dimensions: int | None, is_complex: bool) -> DataFormat:
+    extension = files.extension(files.check_writable(path))
+    kind = next((kind for kind in FORMATS if extension in kind.extensions), None)
+    if kind is None or Path(path).suffix.lower() == ".zip":
+        known = ", ".join(extension for kind in FORMATS for extension in kind.extensions)
+        raise InputError(f"cannot write data as {path}; use {known}, with .gz after it if you like")
+    least, most = kind.axes
+    if dimensions is not None and not least <= dimensions <= most:
+        axes = "1 axis" if dimensions == 1 else f"{dimensions} axes"
+        raise InputError(f"{kind.name} holds rows and columns, and the data has {axes}; use .npy")
+    if is_complex and not kind.holds_complex:
+        raise InputError(f"{kind.name} cannot hold complex numbers; use .npy, .mat or .csv")
+    return kind
+
+
+def check_data_path(
+    path: files.PathLike, dimensions: int | None = None, *, is_complex: bool = False
+) -> str:
+    """The extension of a path to which `write_data` can write data with so many axes."""
+    _format_for(path, dimensions, is_complex)
+    return files.extension(path)
+
+
+def write_data(
+    path: files.PathLike,
+    values: Array,
+    *,
+    sample_rate: int | None = None,
+    depth: int | None = None,
+) -> None:
+    """Write an array in the format of the extension, whole or not at all.
+
+    Sounds and images hold whole numbers of `depth` bits: by default, the fewest that suit the
+    values. A note tells of any rounding or clipping.
+    """
+    values = np.asarray(values)
+    kind = _format_for(path, values.ndim, values.dtype.kind == "c")
+    _refuse_others(kind, sample_rate=sample_rate, depth=depth)
+    if sample_rate is not None:
+        sample_rate = whole_number("the sample rate", sample_rate, 1, _MAX_SAMPLE_RATE)
+    depth = None if depth is None else whole_number("the depth", depth, 1)
+    if kind is not arrays.NPY and values.dtype == bool:
+        values = values.astype(np.uint8)
+    with files.compressed_write(path) as file:
+        kind.write(file, values, DataWriting(files.extension(path), sample_rate, depth))

@@ -1,0 +1,89 @@
+"""Data as text: a table, lists in brackets, strings of digits, or Octave's variables."""
+
+import json
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ddopt.formats.data.arrays import flat_if_thin, one_variable, with_columns
+from ddopt.formats.data.kind import DataFormat, DataReading, DataWriting
+from ddopt.formats.data.symbols import read_digits
+from ddopt.formats.data.table import read_table
+from ddopt.formats.text.cells import tidy
+from ddopt.formats.text.choices import refuse_unused
+from ddopt.formats.text.lists import read_lists
+from ddopt.formats.text.octave import is_octave, read_octave
+from quantizer.toolkit import Array, InputError, files, limits
+
+_GROWTH = 16  # bytes of memory for each of text
+_BATCH = 2**16  # values written at a time
+
+
+def _rectangular(lists: Any) -> Array:
+    try:
+        return np.array(lists)
+    except ValueError:
+        raise InputError("the lists differ in length, so they do not make an array") from None
+
+
+def _json_fields(text: str) -> dict[str, Array | None]:
+    try:
+        record = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid JSON ({error})") from None
+    fields: dict[str, Array | None] = {}
+    for name, value in record.items():
+        fields[name] = _rectangular(value) if isinstance(value, list | int | float) else None
+        if isinstance(value, list) and np.asarray(fields[name]).dtype == object and None in value:
+            raise InputError(f"{name!r} has a missing value at index [{value.index(None)}]")
+    return fields
+
+
+def _read(file: BinaryIO, options: DataReading) -> Array:
+    limits.require_memory(_GROWTH * files.size_of(file), "reading it")
+    text = tidy(files.decoded(file.read()))
+    if is_octave(text):
+        return flat_if_thin(one_variable(read_octave(text), options))
+    if text[:100].lstrip().startswith("{") and text[-100:].rstrip().endswith("}"):
+        return one_variable(_json_fields(text), options)
+    refuse_unused("text without named variables", variable=options.variable)
+    if (lists := read_lists(text)) is not None:
+        if options.decimal == ",":
+            raise InputError("in brackets a comma separates numbers; leave out --decimal comma")
+        values = with_columns(_rectangular(lists), options)
+        return flat_if_thin(values) if ";" in text else values
+    digits = read_digits(text, options)
+    return read_table(text, options) if digits is None else digits
+
+
+def _spelt(value: complex) -> str:
+    """In a form that both NumPy and MATLAB read."""
+    return f"{value.real!r}{value.imag:+}j"
+
+
+def _write(file: BinaryIO, values: Array, options: DataWriting) -> None:
+    """Floats keep their point, so that a first 0 is no header and a comma no decimal mark."""
+    table = values if values.ndim == 2 else values.reshape(-1, 1)
+    gap = "," if options.extension == ".csv" else "\t"
+    spell: Any = _spelt if values.dtype.kind == "c" else repr
+    for first in range(0, len(table), step := _BATCH // table.shape[1] + 1):
+        rows = table[first : first + step].tolist()
+        file.write("".join(gap.join(map(spell, row)) + "\n" for row in rows).encode())
+
+
+JSON = DataFormat(
+    name="JSON",
+    extensions=(".json",),
+    read=_read,
+    write=lambda file, values, _: file.write(f"{np.atleast_1d(values).tolist()}\n".encode()),
+    options=("variable",),
+    holds_complex=False,
+)
+TEXT = DataFormat(
+    name="text",
+    extensions=(".csv", ".tsv", ".txt", ".dat"),
+    read=_read,
+    write=_write,
+    options=("variable", "header"),
+    axes=(0, 2),
+)

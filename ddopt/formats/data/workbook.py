@@ -1,0 +1,45 @@
+"""Data in an Excel workbook."""
+
+from typing import BinaryIO
+
+import numpy as np
+
+from ddopt.formats.data.kind import DataFormat, DataReading, DataWriting
+from ddopt.formats.data.table import read_table
+from ddopt.formats.text import sheets
+from ddopt.formats.text.cells import tidy
+from quantizer.toolkit import Array, InputError
+
+_LARGEST = 2**20 - 1, 2**14  # Excel's rows below a header, and its columns
+
+
+def _read(file: BinaryIO, options: DataReading) -> Array:
+    return read_table(tidy(sheets.read_sheet(file, options.sheet)), options, sheets.DELIMITER)
+
+
+def _write(file: BinaryIO, values: Array, _: DataWriting) -> None:
+    """Under a header, so that a first row of 0, 1, 2 cannot be taken for one."""
+    import openpyxl
+
+    table = values if values.ndim == 2 else values.reshape(-1, 1)
+    if np.greater(table.shape, _LARGEST).any():
+        raise InputError("a sheet holds {:,} rows of {:,} values; use .npy".format(*_LARGEST))
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("values")
+    sheet.append([f"x{column + 1}" for column in range(table.shape[1])])
+    for row in table:
+        sheet.append(row.tolist())
+    book.save(file)
+
+
+XLSX = DataFormat(
+    name="a workbook",
+    extensions=(".xlsx",),
+    read_only=(".xlsm",),
+    recognise=sheets.is_workbook,
+    read=_read,
+    write=_write,
+    options=("sheet", "header"),
+    axes=(0, 2),
+    holds_complex=False,
+)

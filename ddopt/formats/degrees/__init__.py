@@ -1,0 +1,1 @@
+"""Degree distributions: design files, polynomials and tables."""

@@ -1,0 +1,154 @@
+"""Design files, and JSON that gives degrees under the same names."""
+
+import dataclasses
+import json
+import re
+from typing import Any, BinaryIO
+
+from ddopt.formats.degrees.fractions import edge_fractions
+from ddopt.formats.format import Content, Degrees, Format, Reading, Writing, from_text
+from ddopt.formats.text.cells import number
+from ddopt.model.design import FORMAT, SAME_THRESHOLD, VERSION, Design
+from ddopt.model.design_value import PROVED
+from ddopt.model.validation import Validation
+from ddopt.theory.ensemble import Ensemble, by_degree
+from ddopt.theory.methods import check_method
+from quantizer.toolkit import (
+    InputError,
+    Settings,
+    files,
+    from_definition,
+    note,
+    real_number,
+    whole_number,
+)
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        if (name := key.strip().lower()) in result:
+            raise InputError(f"the key {key!r} is repeated")
+        result[name] = value
+    return result
+
+
+def _fractions(record: dict[str, Any], side: str) -> dict[int, float] | None:
+    for perspective in ("edge", "node"):
+        if (table := record.get(key := f"{side}_{perspective}_fractions")) is None:
+            continue
+        if not isinstance(table, dict):
+            raise InputError(f'{key} must map degrees to fractions, such as {{"2": 0.4, "3": 0.6}}')
+        entries = []
+        for degree, share in table.items():
+            pair = number(degree, "."), number(str(share))
+            if pair[0] is None or pair[1] is None:
+                raise InputError(f"{key} has {degree!r}: {share!r}, and both must be numbers")
+            entries.append((0, pair[0], pair[1]))
+        try:
+            return edge_fractions(entries, perspective, side)
+        except InputError as error:
+            raise InputError(re.sub(r"^(line 0: )?", f"{key}: ", str(error))) from None
+    return None
+
+
+def _whole_design(record: dict[str, Any], ensemble: Ensemble) -> Design:
+    problem = from_definition(record["problem"])
+
+    def optional(key: str, least: int | None = None) -> Any:
+        if (value := record.get(key)) is None:
+            return None
+        return real_number(key, value) if least is None else whole_number(key, value, least)
+
+    request, validations = record.get("request") or {}, record.get("validations") or []
+    if not isinstance(request, dict) or not isinstance(validations, list):
+        raise InputError("request must be an object, and validations a list")
+    settings = Settings.from_dict(record.get("settings") or {})
+    budgeted = request.get("iterations", settings.iterations) == settings.iterations  # or edited
+    return Design(
+        problem=problem,
+        mapping=problem.labels(record.get("mapping")),
+        ensemble=ensemble,
+        method=check_method(record.get("method") or "de"),
+        threshold=optional("threshold") or 0.0,
+        name=None if record.get("name") is None else str(record["name"]),
+        request=request,
+        rounds=optional("rounds", 0) or 0,
+        settled=bool(record.get("settled", True)),
+        settings=settings,
+        operating_point=optional("operating_point"),
+        n=optional("n", 1),
+        lift=optional("lift", 1),
+        budget_loss_db=optional("budget_loss_db") if budgeted else None,
+        budget_distortion=optional("budget_distortion") if budgeted else None,
+        validations=tuple(Validation.from_dict(entry) for entry in validations),
+        _origin=PROVED,  # the caller goes on to check that
+    )
+
+
+def read_design(text: str) -> Design | Degrees:
+    """A design file, or any JSON object with the same names for the fractions.
+
+    A threshold is believed only with the checksum that it was saved with. If the degrees were
+    edited, the threshold is computed again, and the old degrees' measurements are left out.
+    """
+    try:
+        record = json.loads(text, object_pairs_hook=_unique)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: not valid JSON ({error.msg})") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(
+            "not valid JSON: it is nested too deeply, or a number is too long"
+        ) from None
+    if not isinstance(record, dict):
+        raise InputError("a design file holds one JSON object")
+    if "format" in record:
+        files.check_format(record["format"], record.get("version"), FORMAT, VERSION)
+    checks, variables = _fractions(record, "check"), _fractions(record, "variable")
+    if checks is None:
+        raise InputError("the field 'check_edge_fractions' is missing")
+    if variables is None and record.get("variable_degree") is not None:
+        variables = {whole_number("variable_degree", record["variable_degree"], 1): 1.0}
+    if variables is None or record.get("problem") is None:
+        return Degrees(checks, variables, record.get("problem"), record.get("mapping"))
+    saved = _whole_design(record, Ensemble(variables, checks))
+    if record.get("checksum") == saved.checksum():
+        return saved
+    fresh = Design.of(saved.ensemble, saved.problem, saved.mapping, saved.method)
+    if abs(fresh.threshold - saved.threshold) <= SAME_THRESHOLD * fresh.threshold:
+        return dataclasses.replace(saved, threshold=fresh.threshold, _origin=PROVED)
+    if "threshold" in record:
+        note(
+            f"the file's threshold of {saved.threshold:.5f} is not that of its degrees, which is "
+            f"{fresh.threshold:.5f}; its measurements and operating point were left out"
+        )
+    return dataclasses.replace(fresh, name=saved.name, settings=saved.settings, n=saved.n)
+
+
+def _read(text: str, _: Reading) -> Content:
+    content = read_design(text)
+    return content if isinstance(content, Design) else [content]
+
+
+def _write(file: BinaryIO, subject: Design | Ensemble, _: Writing) -> None:
+    if isinstance(subject, Design):
+        record = subject.to_dict()
+    else:
+        record = {key: by_degree(side) for key, side in dataclasses.asdict(subject).items()}
+    file.write(json.dumps(record, indent=2).encode() + b"\n")
+
+
+JSON = Format(
+    name="json",
+    read=from_text(_read),
+    recognise=lambda opening: opening.text.startswith("{"),
+    write_degrees=_write,
+)
+
+
+def holds_only(path: files.PathLike, design: Design) -> bool:
+    """Whether a design file has no field that would be lost if `design` were saved over it."""
+    record = json.loads(files.read_text(path), object_pairs_hook=_unique)
+    return record.keys() <= design.to_dict().keys()

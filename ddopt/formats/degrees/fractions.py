@@ -1,0 +1,56 @@
+"""What a file says about a degree distribution, before options fill the gaps."""
+
+from ddopt.formats.text.choices import listing
+from ddopt.theory.ensemble import normalised, reweighted
+from quantizer.toolkit import MAX_DEGREE, InputError, note, whole_number
+
+PERSPECTIVES = ("edge", "node")
+NOISE = 1e-5
+"""What a solver may leave, of either sign, in place of zero."""
+
+_UNREMARKED = 1e-9
+_SPREAD = 30  # how much larger than the lowest fraction the noise may be elsewhere
+
+
+def edge_fractions(
+    entries: list[tuple[int, float, float]], perspective: str, side: str = "check"
+) -> dict[int, float]:
+    """Edge fractions from entries `(line, degree, fraction)` in the given perspective."""
+    fractions: dict[int, float] = {}
+    lines: dict[int, int] = {}
+    for line, given, fraction in entries:
+        least = 1 if fraction else 0
+        degree = whole_number(f"line {line}: the {side} degree", given, least, MAX_DEGREE)
+        if degree in fractions:
+            first = "" if lines[degree] == line else f" (first on line {lines[degree]})"
+            raise InputError(f"line {line}: degree {degree} is repeated{first}; list each once")
+        if fraction < -NOISE:
+            raise InputError(f"line {line}: the fraction of degree {degree} is negative")
+        fractions[degree], lines[degree] = fraction, line
+    if (lowest := min(fractions.values(), default=0)) < -_UNREMARKED:
+        floor = min(-_SPREAD * lowest, NOISE)
+        tiny = [degree for degree, share in fractions.items() if 0 < abs(share) <= floor]
+        note(
+            f"a fraction of {lowest:.2g} is a solver's noise, so those within {floor:.2g} of 0 "
+            f"were dropped: {side} degree {listing(tiny)}"
+        )
+        fractions |= dict.fromkeys(tiny, 0.0)
+    clean = normalised(fractions, side)
+    return clean if perspective == "edge" else reweighted(clean, 1)
+
+
+def ask_perspective(requested: str | None) -> str:
+    """The caller's perspective, for a table that states none."""
+    if requested is None:
+        raise InputError(
+            "the table does not say whether its fractions count edges or nodes; give "
+            "--perspective edge or --perspective node, or head the column `v_d` or `w_d`"
+        )
+    return requested
+
+
+def agree(stated: str, requested: str | None) -> str:
+    """The perspective that a file states, unless the caller asked for the other."""
+    if requested not in (None, stated):
+        raise InputError(f"these are {stated} fractions, not {requested}; leave out --perspective")
+    return stated

@@ -1,0 +1,211 @@
+"""Degrees on one line: a polynomial, its coefficients, or the string of Neal's make-ldpc."""
+
+import dataclasses
+import math
+import re
+from functools import partial
+
+from ddopt.formats.degrees.equations import equations
+from ddopt.formats.degrees.fractions import agree, edge_fractions
+from ddopt.formats.degrees.sides import Vector, degrees_of, meaning
+from ddopt.formats.degrees.terms import NUMBER, Terms, terms_of
+from ddopt.formats.format import Degrees, Format, Reading, from_text, to_text
+from ddopt.formats.text.cells import number, number_lines, required_number, rows_of, tidy
+from ddopt.formats.text.lists import read_lists
+from ddopt.theory.ensemble import Ensemble, proportions, written
+from quantizer.toolkit import InputError, note
+
+_PROPORTIONS = re.compile(rf"{NUMBER}x[0-9]+(/{NUMBER}x[0-9]+)*")
+_HAS_X = re.compile(r"(?<![^\W\d])[xX](?![^\W\d])")
+_ZEROS = re.compile(r"zeros\((?:1, ?([0-9]{1,5})|([0-9]{1,5}), ?1)\)")
+_MOST_ZERO_RUNS = 40
+_RATIO = re.compile(r"(?<![\w./])([0-9]{1,18})/([1-9][0-9]{0,17})(?![\w./])")
+_LAST_ROW = re.compile(r"\S[ \t]*\n[\s|\"]{0,20}[0-9]+[\s,;|\"]{1,20}[0-9.][0-9.,%]*\W*$")
+_SUBSCRIPTED = re.compile(r"(lambda|λ|rho|ρ|v)_?([0-9]{1,9})")
+
+
+def squeezed(text: str) -> str:
+    """An expression without comments, spaces or letter case."""
+    return "".join("".join(words) for _, words in rows_of(tidy(text).lower(), " "))
+
+
+def read_make_ldpc(text: str, perspective: str = "node") -> dict[int, float]:
+    """`0.2x2/0.8x3`: proportion, `x`, degree."""
+    if not _PROPORTIONS.fullmatch(text := squeezed(text)):
+        raise InputError("line 1: expected proportions and degrees, such as 0.2x2/0.7x3/0.1x7")
+    pairs = [part.split("x") for part in text.split("/")]
+    entries = [
+        (1, required_number(d, 1, "the degree"), required_number(s, 1, "a proportion"))
+        for s, d in pairs
+    ]
+    total = sum(share for *_, share in entries)
+    if perspective == "node" and abs(total - 1) > 0.02 and 0 < total < math.inf:
+        note(f"the proportions sum to {total:.6g}; they were normalised, as make-ldpc does")
+        entries = [(line, degree, share / total) for line, degree, share in entries]
+    return edge_fractions(entries, perspective)
+
+
+def write_make_ldpc(ensemble: Ensemble, digits: int | None) -> str:
+    return proportions(ensemble.check_node_fractions, digits) + "\n"
+
+
+def coefficients(ensemble: Ensemble) -> list[float]:
+    """Of `sum(v_d x^(d-1))`, ascending."""
+    shares = ensemble.check_edge_fractions
+    return [shares.get(degree, 0.0) for degree in range(1, max(shares) + 1)]
+
+
+def write_vector(ensemble: Ensemble, digits: int | None, *, descending: bool) -> str:
+    values = coefficients(ensemble)[:: -1 if descending else 1]
+    order = "descending" if descending else "ascending"
+    header = f"# edge perspective: coefficients of sum v_d x^(d-1), {order} powers\n"
+    return header + " ".join(written(value, digits) if value else "0" for value in values) + "\n"
+
+
+def read_vector(text: str, *, descending: bool) -> Degrees:
+    """Polynomial coefficients. Our own header, where present, decides their order."""
+    if stated := re.search(r"^#.*\b(a|de)scending powers", text, re.MULTILINE):
+        descending = stated[1] == "de"
+    text = re.sub(r"[\[\];]|,(?=\s)" + "|," * _commas_separate(text), " ", text)
+    values = [(line, value) for line, listed in number_lines(text) for value in listed]
+    ordered = enumerate(values[:: -1 if descending else 1], 1)
+    entries = [(line, float(degree), share) for degree, (line, share) in ordered if share]
+    return Degrees(edge_fractions(entries, "edge"))
+
+
+def _commas_separate(text: str) -> bool:
+    """Whether commas stand between numbers, and are not decimal marks."""
+    return bool(re.search(r"^[^#\n]*(\.|,[0-9]*,)", text, re.MULTILINE))
+
+
+def _written_out(text: str) -> str:
+    """A vector with MATLAB's `zeros(1, n)` and any ratios as plain numbers."""
+    if len(_ZEROS.findall(text)) <= _MOST_ZERO_RUNS:
+        text = _ZEROS.sub(lambda zeros: " 0 " * int(zeros[1] or zeros[2]), text)
+    return _RATIO.sub(lambda ratio: repr(int(ratio[1]) / int(ratio[2])), text)
+
+
+def _vector(text: str) -> Vector | None:
+    """Numbers in brackets, in one row or in one column."""
+    values = read_lists(text := _written_out(text))
+    if values is None:
+        gap = r"[ \t;]+|,(?=\s)" + "|," * _commas_separate(text)
+        rows = [re.split(gap, line.strip(" \t,;")) for line in text.split("\n")]
+        rows = [[cell.strip('"') for cell in row if cell] for row in rows if any(row)]
+        if rows[1:] and max(map(len, rows)) > 1:
+            return None
+        values = [number(cell) for row in rows for cell in row]
+    elif len(values) == 1 or all(isinstance(row, list) and len(row) == 1 for row in values):
+        values = [value for row in values for value in (row if isinstance(row, list) else [row])]
+    return Vector(values) if values[1:] and all(type(v) is float for v in values) else None
+
+
+def _is_vector(side: str) -> bool:
+    """Whether a text is coefficients. Two bare numbers are a degree and its fraction."""
+    if re.search(r"[^\W\deE]", re.sub("array|zeros", "", side)) or not (vector := _vector(side)):
+        return False
+    return len(vector.values) > 2 or vector.values[0] == 0 or "[" in side
+
+
+def holds_expression(text: str) -> bool:
+    """Whether a text is polynomials or their coefficients, and no table."""
+    try:
+        names, sides = zip(*equations(text), strict=True)
+    except InputError:
+        return True
+    if not all(names):
+        if not _HAS_X.search(whole := "\n".join(sides)):
+            return _is_vector(whole)
+        return "\n" not in whole or not re.search(r"[^\W\dxXeE]", re.sub(r"\\[a-z]+", "", whole))
+    if _LAST_ROW.search(sides[-1]):  # a table under a title such as `rate = 0.5`
+        return False
+    if all(number(side) is not None for side in sides):
+        return any(map(_SUBSCRIPTED.fullmatch, names))
+    return any(_HAS_X.search(side) or "[" in side or _is_vector(side) for side in sides)
+
+
+def _named(found: list[tuple[str, str]]) -> tuple[dict[str, Terms | Vector], list[str]]:
+    """The polynomials and vectors by name, and the names of the rest."""
+    named: dict[str, Terms | Vector] = {}
+    listed: dict[str, Terms] = {}
+    others = []
+    has_sides = any(meaning(name) for name, _ in found)
+    for name, side in found:
+        scalar = number(side) is not None or re.fullmatch(r"[0-9]+/[0-9]+", side)
+        if name in named:
+            raise InputError(f"{name or 'a polynomial'} is given twice; keep one")
+        if scalar and (entry := _SUBSCRIPTED.fullmatch(name)):
+            share = terms_of(side)[0][1]
+            listed.setdefault(entry[1], []).append((int(entry[2]) - 1, share))
+        elif len(found) > 1 and (scalar or (has_sides and not meaning(name) and "x" not in side)):
+            others.append(name)
+        else:
+            vector = None if _HAS_X.search(side) else _vector(side)
+            named[name] = vector or terms_of(side)
+    if not (named or listed):
+        raise InputError("found no polynomial; write it like 0.4x + 0.6x^2")
+    return {**listed, **named}, others
+
+
+def is_typed(name: str) -> bool:
+    """Whether an argument that names no file is a polynomial or its coefficients."""
+    if re.search(r"\.[A-Za-z][A-Za-z0-9]+$", name):
+        return False
+    lettered = re.search(r"[a-df-wyz_]", re.sub(r"\\[a-z]+", "", name.lower()))
+    if re.search(r"[=\[$^]", name) or ("x" in name.lower() and not lettered):
+        return True
+    return not lettered and holds_expression(name)
+
+
+def read_expression(text: str, options: Reading) -> list[Degrees]:
+    """A make-ldpc string; or one polynomial or vector of coefficients, or a pair λ and ρ.
+
+    >>> pair = read_expression("lambda(x) = (x + 3x^2)/4, rho(x) = x^5", Reading())[0]
+    >>> pair.checks, pair.variables
+    ({2: 0.25, 3: 0.75}, {6: 1.0})
+    """
+    if _PROPORTIONS.fullmatch(squeezed(text)):
+        return [Degrees(read_make_ldpc(text, agree("node", options.perspective)))]
+    found = equations(text)
+    if len(found) == 2 and not (found[0][0] or found[1][0]):
+        note("the two polynomials have no names, so they were taken as lambda and then rho")
+        found = [("lambda", found[0][1]), ("rho", found[1][1])]
+    named, others = _named(found)
+    if options.perspective == "node" and any(
+        _SUBSCRIPTED.fullmatch(name) for name in {n for n, _ in found} - {*named}
+    ):
+        agree("edge", "node")
+    return [degrees_of(named, options, others)]
+
+
+def _read_coefficients(text: str, options: Reading, *, descending: bool) -> list[Degrees]:
+    if "x" in (plain := squeezed(text)) or "=" in plain or "(" in plain:
+        order = "polyval" if descending else "poly"
+        return read_expression(text, dataclasses.replace(options, read_as=order))
+    agree("edge", options.perspective)
+    return [read_vector(text, descending=descending)]
+
+
+POLY, POLYVAL = (
+    Format(
+        name=name,
+        read=from_text(partial(_read_coefficients, descending=descending)),
+        recognise=lambda opening: re.match(r"#.*scending powers", opening.text),
+        options=("variable",),
+        is_layout=True,
+        write_degrees=to_text(partial(write_vector, descending=descending)),
+        for_ldpc_tools=True,
+        holds_bits=False,
+    )
+    for name, descending in (("poly", False), ("polyval", True))
+)
+MAKE_LDPC = Format(
+    name="make-ldpc",
+    aliases=("ldpc",),
+    read=from_text(read_expression),
+    options=("variable",),
+    write_degrees=to_text(write_make_ldpc),
+    perspective="node",
+    for_ldpc_tools=True,
+    holds_bits=False,
+)

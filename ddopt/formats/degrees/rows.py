@@ -1,0 +1,48 @@
+"""Degree tables in long form: a row for each design and check degree."""
+
+import csv
+import io
+from collections.abc import Sequence
+from typing import Any
+
+from ddopt.formats.degrees.wording import mapping_words
+from ddopt.formats.format import Record
+from ddopt.formats.text.cells import as_text
+from ddopt.model.design import Design
+from ddopt.model.views import design_rows
+from ddopt.theory.ensemble import Ensemble, proportions, rounded
+
+
+def printable_rows(subject: Design | Ensemble, digits: int | None) -> list[dict[str, Any]]:
+    """The rows. With `digits`, for print: their fractions sum to 1, and the mapping has a name."""
+    rows = design_rows(subject)
+    if digits is None:
+        return rows
+    shares = rounded(subject.check_edge_fractions, digits)
+    more: dict[str, Any] = {}
+    ensemble = subject.ensemble if isinstance(subject, Design) else subject
+    if ensemble.variable_degree is None:
+        bits = rounded(ensemble.variable_edge_fractions, digits)
+        more["variable_edge_fractions"] = proportions(bits, digits)
+    if isinstance(subject, Design):
+        more["mapping_words"] = mapping_words(subject)
+    return [
+        row | more | {"edge_fraction": shares[row["degree"]]}
+        for row in rows
+        if row["degree"] in shares
+    ]
+
+
+def columns_of(rows: Sequence[Record]) -> list[str]:
+    """Every column, in the order of the fullest row."""
+    return list(dict.fromkeys(key for row in sorted(rows, key=len, reverse=True) for key in row))
+
+
+def to_csv(rows: Sequence[Record], delimiter: str = ",") -> str:
+    """The rows under a header. Names stay text in a spreadsheet."""
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns_of(rows), delimiter=delimiter, lineterminator="\n")
+    writer.writeheader()
+    for row in rows:
+        writer.writerow({k: as_text(v) if isinstance(v, str) else v for k, v in row.items()})
+    return text.getvalue()

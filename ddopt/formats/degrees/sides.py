@@ -1,0 +1,131 @@
+"""Named polynomials and vectors of coefficients, as the two sides of an ensemble.
+
+As in LDPC tools, λ describes the columns, which are our checks, and ρ the rows, our bits.
+"""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from ddopt.formats.degrees.fractions import NOISE, PERSPECTIVES, agree, edge_fractions
+from ddopt.formats.degrees.terms import Terms
+from ddopt.formats.format import Degrees, Reading
+from ddopt.formats.text.choices import choose, listing, note_unused
+from quantizer.toolkit import InputError, note
+
+_ENDING = r"(?:_?(?:x|[0-9]|poly|opt|star|coeffs?|coefficients|vec|dist))?"
+_NAMES = {
+    ("check", "edge"): r"lambda|lam|lamb|lmbda|lamda|lambd|lmb|λ|LAMBDA",
+    ("check", "node"): r"Lambda|Λ|L|Omega|Ω",
+    ("variable", "edge"): r"rho|varrho|ρ|RHO",
+    ("variable", "node"): r"Rho|Ρ|P|R",
+}
+_SIDES = ("check", "variable")
+_ORDERS = {"poly": False, "polyval": True}
+
+
+@dataclass(frozen=True)
+class Vector:
+    """Coefficients, whose powers may ascend or descend."""
+
+    values: Sequence[float]
+
+
+def meaning(name: str) -> tuple[str, str] | None:
+    """The side and the perspective that a name has by custom."""
+    spelt = (key for key, names in _NAMES.items() if re.fullmatch(f"(?:{names}){_ENDING}_?", name))
+    return next(spelt, None)
+
+
+def _descending(vectors: Iterable[Vector], options: Reading) -> bool:
+    """Hardly any code has nodes of degree 1, so a zero at one end is the constant term."""
+    if options.read_as in _ORDERS:
+        return _ORDERS[options.read_as]
+    ends = [(abs(v.values[0]) <= NOISE, abs(v.values[-1]) <= NOISE) for v in vectors]
+    orders = {last for first, last in ends if first != last}
+    if len(orders) != 1:
+        raise InputError(
+            "the coefficients do not show whether their powers ascend or descend; give --read-as "
+            "poly if the first is the constant term, or --read-as polyval if the last is"
+        )
+    order, end, other = (
+        ("descend", "last", "poly") if True in orders else ("ascend", "first", "polyval")
+    )
+    note(
+        f"the numbers were read as coefficients of sum v_d x^(d-1), whose powers {order} because "
+        f"the {end} is 0; --read-as {other} reads them the other way"
+    )
+    return orders.pop()
+
+
+def _fractions(
+    name: str, given: Terms | Vector, side: str, descending: bool, options: Reading
+) -> dict[int, float]:
+    custom = (meaning(name) or (side, "edge"))[1]
+    perspective = options.perspective or custom
+    if isinstance(given, Vector):
+        if custom == "node" and options.perspective is None:
+            raise InputError(
+                f"{name!r} names node fractions, and a vector does not show which degree is first; "
+                "write it as a polynomial, or give --perspective edge if it holds edge fractions"
+            )
+        agree("edge", options.perspective)
+        ordered = enumerate(given.values[:: -1 if descending else 1])
+        given = [(power, share) for power, share in ordered if share]
+    elif custom == "node" and options.perspective is None:
+        if any(power == 0 and share for power, share in given):
+            raise InputError(
+                f"{name}(x) names node fractions, sum w_d x^d, which have no constant term; give "
+                "--perspective edge if it is sum v_d x^(d-1)"
+            )
+        note(
+            f"by its name, {name}(x) was read in node perspective, as sum w_d x^d; "
+            "--perspective edge reads it as sum v_d x^(d-1)"
+        )
+    entries = [(1, power + (perspective == "edge"), share) for power, share in given]
+    return edge_fractions(entries, perspective, side)
+
+
+def _customary(names: Sequence[str]) -> list[str]:
+    """The one name for the checks and the one for the bits. Among more, those of edges count."""
+    for perspectives in (PERSPECTIVES, ["edge"]):
+        checks, bits = (
+            [name for name in names if meaning(name) in [(side, p) for p in perspectives]]
+            for side in _SIDES
+        )
+        if len(checks) == 1 and len(bits) <= 1:
+            return checks + bits
+    return []
+
+
+def _chosen(fitting: Sequence[str], names: Sequence[str], wanted: str | None) -> list[str]:
+    """The checks' name, and then the bits' if there is one. A lone name gives the checks."""
+    if wanted is not None:
+        chosen = [choose("variable", names, [], name.strip()) for name in wanted.split(",")]
+        if len(chosen) > 2 or not set(chosen) <= set(fitting):
+            raise InputError(f"--variable takes one or two of {listing(fitting)}: CHECKS,BITS")
+        return chosen
+    chosen = _customary(fitting) if fitting[1:] else list(fitting)
+    if not chosen or (len(chosen) == 1 < len(fitting)):
+        raise InputError(
+            f"it has {listing(fitting)}; name the checks' with --variable CHECKS, or both sides' "
+            "with --variable CHECKS,BITS"
+        )
+    note_unused("variable", names, chosen)
+    return chosen
+
+
+def degrees_of(
+    named: Mapping[str, Terms | Vector], options: Reading, others: Sequence[str] = ()
+) -> Degrees:
+    """The distribution among the named things. `others` are the names of what else was there."""
+    chosen = _chosen(list(named), [*named, *others], options.variable)
+    vectors = [given for name in chosen if isinstance(given := named[name], Vector)]
+    descending = bool(vectors) and _descending(vectors, options)
+    checks, *bits = (
+        _fractions(name, named[name], side, descending, options)
+        for name, side in zip(chosen, _SIDES, strict=False)
+    )
+    return Degrees(
+        checks, bits[0] if bits else None, by_custom=bool(bits) and options.variable is None
+    )

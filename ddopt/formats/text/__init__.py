@@ -1,0 +1,1 @@
+"""What every reader stands on: cells, whole numbers, lists, sheets and named variables."""

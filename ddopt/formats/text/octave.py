@@ -1,0 +1,126 @@
+"""The text that Octave's `save` writes by default."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ddopt.formats.text.sizes import check_shape
+from quantizer.toolkit import Array, InputError, limits, whole_number
+
+_HEAD = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)$", re.MULTILINE)
+_FIELD = re.compile(r"^[#%] (\w+): *([0-9]{1,18}) *$", re.MULTILINE)
+_NUMERIC = re.compile(
+    r"(?:(?:float|u?int[0-9]+|sparse|complex|bool|diagonal) )*"
+    r"(?:matrix|scalar|bool|(double_)?range)"
+)
+_DEEPEST = 32
+
+
+def is_octave(text: str) -> bool:
+    """Whether a text starts as `save` starts it."""
+    first = _HEAD.search(text[:4096])
+    return first is not None and ("by Octave" in text[:200] or bool(_NUMERIC.fullmatch(first[2])))
+
+
+@dataclass(frozen=True)
+class _Block:
+    """One variable: the sizes in its comments, and the lines below them."""
+
+    name: str
+    kind: str
+    line: int
+    fields: dict[str, int]
+    body: str
+
+    def shape_and_words(self) -> tuple[tuple[int, ...], list[str]]:
+        words = self.body.split()
+        if "ndims" in self.fields:
+            count = whole_number("the number of axes", self.fields["ndims"], 1, _DEEPEST)
+            return tuple(map(int, words[:count])), words[count:]
+        if "rows" in self.fields:
+            return (self.fields["rows"], self.fields["columns"]), words
+        return (1, 1), words
+
+
+def _blocks(text: str) -> Iterator[_Block]:
+    heads, line, place = list(_HEAD.finditer(text)), 1, 0
+    for head, end in zip(heads, [*(h.start() for h in heads[1:]), len(text)], strict=True):
+        line, place = line + text.count("\n", place, head.start()), head.start()
+        part = text[head.end() : end]
+        fields = {key: int(value) for key, value in _FIELD.findall(part)}
+        body = re.sub(r"^[#%].*$", "", part, flags=re.MULTILINE)
+        yield _Block(head[1].strip(), head[2].strip(), line, fields, body)
+
+
+def _numbers(words: list[str], count: int) -> Array:
+    if len(words) != count:
+        raise InputError(f"it should have {count:,} numbers, and has {len(words):,}")
+    if any(word.startswith("(") for word in words):
+        pairs = (word.replace("NA", "nan").strip("()").split(",") for word in words)
+        return np.array([complex(*map(float, pair)) for pair in pairs])
+    return np.array([math.nan if word == "NA" else float(word) for word in words])
+
+
+def _sparse(shape: tuple[int, ...], words: list[str], count: int) -> Any:
+    check_shape(shape, count)
+    values = _numbers(words, 3 * count)[2::3]
+    places = tuple(np.array(list(map(int, words[axis::3])), np.int64) - 1 for axis in (0, 1))
+    return scipy.sparse.coo_array((values, places), shape=shape)
+
+
+def _range(words: list[str]) -> Array:
+    first, last, step = _numbers(words[:3], 3).tolist()
+    count = max(math.floor((last - first) / step * (1 + 1e-15)) + 1, 0)
+    limits.require_memory(16 * whole_number("its length", count, 0, limits.MAX_NODES), "a range")
+    return (first + step * np.arange(count))[None]
+
+
+def _value(block: _Block) -> Any:
+    """An array as SciPy gives it for a binary file, or None for another kind of thing."""
+    if block.kind in ("string", "sq_string"):
+        return np.array([block.body.strip("\n")])
+    if not _NUMERIC.fullmatch(block.kind):
+        return None
+    shape, words = block.shape_and_words()
+    if "range" in block.kind:
+        return _range(words)
+    if "sparse" in block.kind:
+        return _sparse(shape, words, block.fields["nnz"])
+    if "diagonal" in block.kind:
+        check_shape(shape)
+        return scipy.sparse.diags_array(_numbers(words, min(shape)), shape=shape).tocoo()
+    values = _numbers(words, math.prod(shape))
+    return values.reshape(shape, order="F" if "ndims" in block.fields else "C")
+
+
+def _variables(block: _Block, rest: Iterator[_Block], depth: int = 0) -> dict[str, Any]:
+    """A block, with those that it contains. A structure's fields are named `structure.field`."""
+    whole_number("the depth of nesting", depth, 0, _DEEPEST)
+    try:
+        if block.kind not in ("cell", "struct", "scalar struct"):
+            return {block.name: _value(block)}
+        cell = block.kind == "cell"
+        count = math.prod(block.shape_and_words()[0]) if cell else block.fields["length"]
+    except (ValueError, KeyError, TypeError, ArithmeticError) as error:
+        raise InputError(f"line {block.line}: {block.name!r} is damaged: {error}") from None
+    inner: dict[str, Any] = {}
+    for _, child in zip(range(count), rest, strict=False):
+        inner |= _variables(child, rest, depth + 1)
+    if block.kind != "scalar struct":
+        return {block.name: None}
+    return {f"{block.name}.{name}": value for name, value in inner.items()}
+
+
+def read_octave(text: str) -> dict[str, Any]:
+    """Every variable, by name."""
+    variables: dict[str, Any] = {}
+    for block in (blocks := _blocks(text)):
+        if block.name in variables:
+            raise InputError(f"line {block.line}: {block.name!r} is saved twice; keep one")
+        variables |= _variables(block, blocks)
+    return variables

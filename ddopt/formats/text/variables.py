@@ -1,0 +1,86 @@
+"""The named arrays of a `.mat` file, whether MATLAB or Octave saved it."""
+
+import struct
+import warnings
+import zlib
+from typing import Any, BinaryIO
+
+import numpy as np
+import scipy
+
+from ddopt.formats.text.octave import is_octave, read_octave
+from ddopt.formats.text.sizes import check_shape
+from quantizer.toolkit import InputError, files, limits
+
+_HEADER, _COMPRESSED = 128, 15  # of a version 5 file: its first bytes, and a packed element's tag
+_CHUNK = 2**14  # which deflate unpacks to 16 MiB at most
+
+
+def is_numeric(value: Any) -> bool:
+    """Whether a variable is an array of one or more numbers, dense or sparse."""
+    return hasattr(value, "dtype") and value.dtype.kind in "biufc" and 0 not in value.shape
+
+
+def _check_unpacked(file: BinaryIO) -> None:
+    """Count what the variables unpack to, since the shapes of cells and structures hide it."""
+    mark = file.read(_HEADER)[-2:]
+    size = 0
+    while mark in (b"IM", b"MI") and len(tag := file.read(8)) == 8:
+        kind, length = struct.unpack("<II" if mark == b"IM" else ">II", tag)
+        end, stream = file.tell() + length, zlib.decompressobj()
+        while kind == _COMPRESSED and (chunk := file.read(min(_CHUNK, end - file.tell()))):
+            before, size = size, size + len(stream.decompress(chunk))
+            if size >> 24 > before >> 24:
+                files.check_unpacked(size, file, 2)
+        file.seek(end)
+    file.seek(0)
+
+
+def _with_fields(variables: dict[str, Any]) -> dict[str, Any]:
+    """A structure's fields become variables, named `structure.field`."""
+    flat: dict[str, Any] = {}
+    for name, value in variables.items():
+        if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
+            flat |= _with_fields({f"{name}.{key}": value[key].item() for key in value.dtype.names})
+        else:
+            flat[name] = value
+    return flat
+
+
+def _binary(file: BinaryIO) -> dict[str, Any]:
+    _check_unpacked(file)
+    for _, shape, kind in scipy.io.whosmat(file):
+        if kind in ("sparse", "logical") and len(shape) == 2 and min(shape) > 0:
+            check_shape(shape)
+        else:
+            limits.require_memory(16 * np.prod(shape, dtype=float), "a variable")
+    file.seek(0)
+    with warnings.catch_warnings(action="error", category=scipy.io.matlab.MatReadWarning):
+        loaded = scipy.io.loadmat(file, spmatrix=False)
+    variables = _with_fields({key: part for key, part in loaded.items() if key[:2] != "__"})
+    for value in variables.values():
+        if scipy.sparse.issparse(value) and value.format != "coo":
+            value.check_format(full_check=True)
+    return variables
+
+
+def holds_text(file: BinaryIO) -> bool:
+    """Whether a `.mat` file is text, as Octave's `save` and MATLAB's `save -ascii` write."""
+    start = file.read(4096)
+    file.seek(0)
+    return b"\0" not in start and not start.startswith(b"MATLAB")
+
+
+def read_variables(file: BinaryIO) -> dict[str, Any]:
+    """Every variable of an open file, by name."""
+    if holds_text(file) and is_octave(text := files.decoded(file.read())):
+        return read_octave(text)
+    try:
+        file.seek(0)
+        return _binary(file)
+    except InputError:
+        raise
+    except NotImplementedError:
+        raise InputError("version 7.3 files are not read; save it with -v7") from None
+    except Exception as error:  # scipy's reader raises many kinds on damaged input
+        raise InputError(f"damaged, or not a .mat file saved with -v7 ({error})") from None

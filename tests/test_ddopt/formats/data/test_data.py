@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from ddopt import InputError, read_data
+from ddopt.formats.data.registry import write_data
+
+TABLE = [[1.5, -2.25], [1234.5, 0.125], [7, 3]]
+
+
+def read(folder, content, **options):
+    (folder / "data.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_data(folder / "data.csv", **options).tolist()
+
+
+@pytest.mark.parametrize("extension", ["npy", "csv", "tsv"])
+@given(
+    values=arrays(
+        float, st.sampled_from([(1,), (5,), (3, 2), (2, 4)]), elements=st.floats(-1e30, 1e30)
+    )
+)
+def test_round_trip(scratch, extension, values):
+    write_data(path := scratch / f"data.{extension}", values)
+    np.testing.assert_array_equal(read_data(path, decimal="point"), values)
+
+
+@given(
+    st.one_of(st.binary(max_size=30), st.text('0129.,-e"#*\n\t ;a', max_size=30).map(str.encode))
+)
+def test_anything_gives_an_error_or_finite_numbers(scratch, content):
+    try:
+        values = read(scratch, content)
+    except InputError:
+        return
+    assert np.size(values)
+    assert np.isfinite(values).all()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1.5,-2.25\n1234.5,0.125\n7,3",
+        "Run 3\nleft;right\r\n1,5;−2,25\r\n\r\n1.234,5;0,125\r\n7;3\r\n".encode("utf-16"),
+        ',0,1\n0,1.5,-2.25\n1,"1,234.5",0.125\n2,7,3\n',
+        "# note\n 1.5  -2.25\n 1.2345E3  .125\n +7 3\n",
+        "time,a,b\n10:00,1.5,-2.25\n10:01,1234.5,12.5%\n10:02,7,3\n",
+    ],
+)
+def test_data_as_people_save_it(tmp_path, content):
+    assert read(tmp_path, content) == TABLE
+
+
+def test_one_comma_to_a_line_is_asked_about(tmp_path):
+    with pytest.raises(InputError, match="--decimal"):
+        read(tmp_path, "1,5\n2,25\n")
+    assert read(tmp_path, "1,5\n2,25\n", decimal="comma") == [1.5, 2.25]
+    assert read(tmp_path, "1,5\n2,25\n", decimal="point") == [[1, 5], [2, 25]]
+    assert read(tmp_path, "1,5\n2\n3,25\n") == [1.5, 2, 3.25]
+
+
+@pytest.mark.parametrize("end", ["", "\n"])
+def test_the_last_line_counts_towards_the_decimal_mark(tmp_path, end):
+    assert read(tmp_path, "1;2\n3,5;4" + end) == [[1, 2], [3.5, 4]]
+    with pytest.raises(InputError, match="decimals or thousands"):
+        read(tmp_path, "1;2\n3,500;4" + end)
+
+
+def test_erased_symbols(tmp_path):
+    assert read(tmp_path, "*,1\n0,-1\n", real=False) == [[-1, 1], [0, -1]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("1.0\nnan\n", "line 2, column 1"),
+        ("x\n1.0\n#DIV/0!\n2.0\n", "line 3, column 1"),
+        ("about 1.5\n2.0\n3.0\n", "line 1 is neither"),
+        ("1.0,2.0,3.0\n1.0,,3.0\n", "line 2, column 2 is empty"),
+        ("1.0,2.0\n3.0\n", "line 2 has 1 values"),
+        ("a,b\n", "no numbers"),
+    ],
+)
+def test_faults_are_named(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, content)

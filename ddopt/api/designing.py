@@ -132,10 +132,25 @@ def design(
     >>> round(design.threshold, 4), min(design.check_edge_fractions)
     (0.4111, 2)
     """
-    arguments: dict[str, Any] = locals() | {"problem": problem_or_source(problem)}
-    arguments["problem"] = with_costs(arguments["problem"], arguments.pop("costs"), rate)
+    problem = with_costs(problem_or_source(problem), costs, rate)
     check_progress(progress)
-    return planned_design(**arguments)[0]
+    return planned_design(
+        problem,
+        rate=rate,
+        mutual_information=mutual_information,
+        t=t,
+        variable_degree=variable_degree,
+        method=method,
+        max_degree=max_degree,
+        degrees=degrees,
+        max_distinct=max_distinct,
+        n=n,
+        iterations=iterations,
+        mapping=mapping,
+        target_loss=target_loss,
+        target_gap=target_gap,
+        progress=progress,
+    )[0]
 
 
 def forecast(

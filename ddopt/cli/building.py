@@ -4,13 +4,15 @@ from typing import Any
 
 import ddopt
 from ddopt.api.exporting import target_format
-from ddopt.api.opening import open_subject
 from ddopt.cli import options as o
+from ddopt.cli.groups import grouped
 from ddopt.cli.printing import print_facts, print_json, print_table, say, working
+from ddopt.cli.reading import BuildOptions
 from ddopt.theory.ensemble import by_degree
 from quantizer.toolkit import files
 
 
+@grouped
 def build(
     source: o.DesignArgument,
     output: o.Output,
@@ -25,26 +27,17 @@ def build(
     padding: o.Padding = False,
     orientation: o.Orientation = "columns",
     beside: o.Beside = None,
-    problem: o.Problem = None,
-    db: o.BitDegree = None,
-    mapping: o.Mapping = None,
-    rate: o.ChosenRate = None,
-    perspective: o.Perspective = None,
-    transpose: o.Transpose = None,
-    read_as: o.ReadAs = None,
-    variable: o.Variable = None,
-    sheet: o.Sheet = None,
-    columns: o.Columns = None,
+    *,
+    reading: BuildOptions,
     json: o.Json = False,
 ) -> None:
     """Make a concrete code: .npz, or a matrix as .alist, .qc, .mtx or .mat."""
-    parts = o.parts(read_as, variable, sheet, columns, lift, builds=True)
     layout: dict[str, Any] = {"padding": padding, "orientation": orientation, "beside": beside}
-    files.check_outputs([output, beside], [source, problem])
+    files.check_outputs([output, beside], [source, reading.problem])
     if target_format(output, format, **layout).write_matrix is None:
         raise ddopt.InputError(f"{output} cannot hold a code; use .npz, .alist, .qc, .mtx or .mat")
     with working("Building"):
-        subject = open_subject(source, problem, mapping, db, rate, perspective, transpose, **parts)
+        subject = reading.open_to_build(source, lift)
         code = ddopt.build(
             subject,
             n,

@@ -7,10 +7,11 @@ import typer
 
 import ddopt
 import quantizer
-from ddopt.api.opening import open_subject
 from ddopt.cli import options as o
+from ddopt.cli.groups import grouped
 from ddopt.cli.outputs import resuming
 from ddopt.cli.printing import print_facts, print_json, say, working
+from ddopt.cli.reading import CodeOptions, DataOptions
 from ddopt.formats.data.registry import check_data_path, write_data
 from quantizer.toolkit import Code, files, note
 
@@ -31,6 +32,7 @@ def _alphabet(code: Code) -> int | None:
     return span[1] + 1 if span and not code.problem.real_valued else None
 
 
+@grouped
 def quantize(
     code: o.CodeArgument,
     source: Annotated[
@@ -46,37 +48,21 @@ def quantize(
     scrambling: o.Scrambling = None,
     dither: o.Dither = None,
     error: Annotated[Path | None, o.option(help="Also write the error modulo M here.")] = None,
-    decimal: o.Decimal = None,
-    columns: o.Columns = None,
-    header: o.Header = None,
-    variable: o.Variable = None,
-    sheet: o.Sheet = None,
-    split_digits: o.SplitDigits = None,
-    problem: o.Problem = None,
-    mapping: o.Mapping = None,
-    transpose: o.Transpose = None,
+    *,
+    data: DataOptions,
+    reading: CodeOptions,
     json: o.Json = False,
 ) -> None:
     """Quantize your own data, of any length and shape, into an .npz file. See also compress."""
-    files.check_outputs([output, error], [code, source, problem, scrambling, dither])
+    files.check_outputs([output, error], [code, source, reading.problem, scrambling, dither])
     if output.suffix.lower() != ".npz":
         note(f"{output} will be an .npz archive, despite its name; `reconstruct` writes the values")
     with working("Quantizing") as progress, resuming(output) as store:
-        built = open_subject(code, problem, mapping, transpose=transpose).existing_code(code)
+        built = reading.open(code)
         real = built.problem.real_valued
         if error and check_data_path(error) and not real:
             raise ddopt.InputError(f"{built.problem} has no error modulo M; leave out --error")
-        samples = ddopt.read_data(
-            source,
-            decimal=decimal,
-            real=real,
-            columns=columns,
-            header=header,
-            variable=variable,
-            sheet=sheet,
-            alphabet=_alphabet(built),
-            split_digits=split_digits,
-        )
+        samples = data.read(source, real=real, alphabet=_alphabet(built))
         if error:
             check_data_path(error, samples.ndim, is_complex=samples.dtype.kind == "c")
         result = quantizer.quantize(
@@ -144,6 +130,7 @@ def quantize(
     )
 
 
+@grouped
 def reconstruct(
     code: o.CodeArgument,
     file: Annotated[Path, typer.Argument(help="A file from quantize.")],
@@ -152,16 +139,15 @@ def reconstruct(
     depth: o.Depth = None,
     scrambling: o.Scrambling = None,
     dither: o.Dither = None,
-    problem: o.Problem = None,
-    mapping: o.Mapping = None,
-    transpose: o.Transpose = None,
+    *,
+    reading: CodeOptions,
     json: o.Json = False,
 ) -> None:
     """Turn a quantized file back into values: .npy, .csv, .mat, .npz, .xlsx, .wav or .png."""
-    files.check_outputs([output], [code, file, problem, scrambling, dither])
+    files.check_outputs([output], [code, file, reading.problem, scrambling, dither])
     check_data_path(output)
     with working("Reconstructing"):
-        built = open_subject(code, problem, mapping, transpose=transpose).existing_code(code)
+        built = reading.open(code)
         quantized = quantizer.Quantized.load(file)
         with files.naming(file):
             values = quantizer.reconstruct(built, quantized, **_cosets(built, scrambling, dither))

@@ -1,6 +1,7 @@
 """The command that sets designs side by side."""
 
 import json as json_text
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -8,8 +9,10 @@ import typer
 
 import ddopt
 from ddopt.cli import options as o
+from ddopt.cli.groups import grouped
 from ddopt.cli.outputs import resuming
 from ddopt.cli.printing import print_json, print_table, say, shown, working
+from ddopt.cli.reading import Completion
 
 _MEASURED = {
     "measured_rate": ("Rate", ".4f"),
@@ -33,6 +36,7 @@ _FORECAST = {
 }
 
 
+@grouped
 def compare(
     sources: Annotated[
         list[str],
@@ -50,10 +54,8 @@ def compare(
     blocks: o.Blocks = None,
     seed: o.Seed = 0,
     jobs: o.Jobs = None,
-    problem: o.Problem = None,
-    db: o.BitDegree = None,
-    mapping: o.Mapping = None,
-    rate: o.ChosenRate = None,
+    *,
+    completion: Completion,
     perspective: o.Perspective = None,
     json: o.Json = False,
 ) -> None:
@@ -69,10 +71,7 @@ def compare(
             blocks=blocks,
             seed=seed,
             jobs=jobs,
-            problem=problem,
-            mapping=mapping,
-            variable_degree=db,
-            rate=rate,
+            **asdict(completion),
             perspective=perspective,
             progress=progress,
             checkpoint=store,

@@ -8,11 +8,14 @@ import typer
 import ddopt
 from ddopt.api.compressing import compressor, source_named
 from ddopt.cli import options as o
+from ddopt.cli.groups import grouped
 from ddopt.cli.printing import print_facts, print_json, say, shown, working
+from ddopt.cli.reading import DataOptions
 from ddopt.formats.data.registry import check_data_path, write_data
 from quantizer.toolkit import FiniteSource, files, note
 
 
+@grouped
 def compress(
     source: Annotated[
         Path, typer.Argument(help="Your data: text, .xlsx, .npy, .npz, .mat, .wav or an image.")
@@ -27,12 +30,8 @@ def compress(
     iterations: o.Iterations = None,
     seed: o.Seed = 0,
     jobs: o.Jobs = None,
-    decimal: o.Decimal = None,
-    columns: o.Columns = None,
-    header: o.Header = None,
-    variable: o.Variable = None,
-    sheet: o.Sheet = None,
-    split_digits: o.SplitDigits = None,
+    *,
+    reading: DataOptions,
     json: o.Json = False,
 ) -> None:
     """Compress an array of any shape into one .ddq file, at a rate, a distortion or an SNR."""
@@ -42,17 +41,7 @@ def compress(
     with working("Compressing") as progress:
         named = source_named(problem)
         alphabet = len(named.table) if isinstance(named, FiniteSource) else None
-        values = ddopt.read_data(
-            source,
-            decimal=decimal,
-            real=alphabet is None,
-            columns=columns,
-            header=header,
-            variable=variable,
-            sheet=sheet,
-            alphabet=alphabet,
-            split_digits=split_digits,
-        )
+        values = reading.read(source, real=alphabet is None, alphabet=alphabet)
         work = compressor(
             values,
             rate=rate,

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import ddopt
 from ddopt.api.measuring import check_run
-from ddopt.api.opening import open_subject
 from ddopt.cli import options as o
 from ddopt.cli.fitting import problem_or_fit
+from ddopt.cli.groups import grouped
 from ddopt.cli.outputs import design_format, resuming
 from ddopt.cli.printing import (
     print_design,
@@ -18,6 +18,7 @@ from ddopt.cli.printing import (
     shown,
     working,
 )
+from ddopt.cli.reading import BuildOptions, DesignOptions
 from ddopt.formats.degrees.design_file import holds_only
 from ddopt.model.views import caveats, forecast_facts, gap_beside, measured_facts, split_words
 from ddopt.plots.style import image_kind, save
@@ -124,27 +125,18 @@ def design(
     return print_json(result.to_dict()) if json else print_design(result)
 
 
+@grouped
 def forecast(
     source: o.DesignArgument,
     n: o.Length = None,
     iterations: o.Iterations = None,
-    problem: o.Problem = None,
-    db: o.BitDegree = None,
-    mapping: o.Mapping = None,
-    rate: o.ChosenRate = None,
-    perspective: o.Perspective = None,
-    transpose: o.Transpose = None,
-    read_as: o.ReadAs = None,
-    variable: o.Variable = None,
-    sheet: o.Sheet = None,
-    columns: o.Columns = None,
-    lift: o.BaseLift = None,
+    *,
+    reading: DesignOptions,
     json: o.Json = False,
 ) -> None:
     """What validate will measure, and what the ensemble, iterations and length each cost."""
-    parts = o.parts(read_as, variable, sheet, columns, lift)
     with working("Forecasting"):
-        subject = open_subject(source, problem, mapping, db, rate, perspective, transpose, **parts)
+        subject = reading.open(source)
         result = ddopt.forecast(subject, n, iterations=iterations)
     if json:
         for caveat in result.caveats:
@@ -154,6 +146,7 @@ def forecast(
     return print_facts([*forecast_facts(result), ("Distortion", bound)])
 
 
+@grouped
 def validate(
     source: o.DesignArgument,
     n: o.Length = None,
@@ -171,23 +164,14 @@ def validate(
         Path | None,
         o.option("-o", "--output", help="Write the design with this measurement added."),
     ] = None,
-    problem: o.Problem = None,
-    db: o.BitDegree = None,
-    mapping: o.Mapping = None,
-    rate: o.ChosenRate = None,
-    perspective: o.Perspective = None,
-    transpose: o.Transpose = None,
-    read_as: o.ReadAs = None,
-    variable: o.Variable = None,
-    sheet: o.Sheet = None,
-    columns: o.Columns = None,
+    *,
+    reading: BuildOptions,
     json: o.Json = False,
 ) -> None:
     """Build a code (or take the one given), quantize random blocks, and measure the loss."""
-    parts = o.parts(read_as, variable, sheet, columns, lift, builds=True)
-    name = design_format(output, problem)
+    name = design_format(output, reading.problem)
     with working("Measuring") as progress, resuming(output) as store:
-        subject = open_subject(source, problem, mapping, db, rate, perspective, transpose, **parts)
+        subject = reading.open_to_build(source, lift)
         if files.same_file(source, output) and not (
             name == "json" and subject.design and holds_only(source, subject.design)
         ):
@@ -232,6 +216,7 @@ def validate(
     )
 
 
+@grouped
 def analyze(
     source: o.DesignArgument,
     mi: o.Information = None,
@@ -243,26 +228,16 @@ def analyze(
     seed: o.Seed = 0,
     plot: Annotated[Path | None, o.option(help="Draw the curves (.pdf, .png or .svg).")] = None,
     csv: Annotated[Path | None, o.option(help="Write the curves' data.")] = None,
-    problem: o.Problem = None,
-    db: o.BitDegree = None,
-    mapping: o.Mapping = None,
-    rate: o.ChosenRate = None,
-    perspective: o.Perspective = None,
-    transpose: o.Transpose = None,
-    read_as: o.ReadAs = None,
-    variable: o.Variable = None,
-    sheet: o.Sheet = None,
-    columns: o.Columns = None,
-    lift: o.BaseLift = None,
+    *,
+    reading: DesignOptions,
     json: o.Json = False,
 ) -> None:
     """Thresholds, curves and the synchronization verdict."""
-    parts = o.parts(read_as, variable, sheet, columns, lift)
-    files.check_outputs([plot, csv], [source, problem])
+    files.check_outputs([plot, csv], [source, reading.problem])
     if plot:
         image_kind(plot)
     with working("Analysing"):
-        subject = open_subject(source, problem, mapping, db, rate, perspective, transpose, **parts)
+        subject = reading.open(source)
         result = ddopt.analyze(
             subject, mutual_information=mi, t=t, method=method, samples=samples, seed=seed
         )

@@ -1,16 +1,19 @@
 """The command that hands a design or a code to another tool."""
 
+from dataclasses import astuple
 from typing import Annotated, Any
 
 import ddopt
-from ddopt.api.opening import open_subject
 from ddopt.cli import options as o
+from ddopt.cli.groups import grouped
 from ddopt.cli.printing import print_json, say, shown, working
+from ddopt.cli.reading import DesignOptions
 from ddopt.formats.registry import NAMES
 from ddopt.ldpc.api.opening import is_ldpc
 from quantizer.toolkit import files
 
 
+@grouped
 def export(
     source: o.DesignArgument,
     output: o.Output,
@@ -21,29 +24,17 @@ def export(
     padding: o.Padding = False,
     orientation: o.Orientation = "columns",
     beside: o.Beside = None,
-    problem: o.Problem = None,
-    db: o.BitDegree = None,
-    mapping: o.Mapping = None,
-    rate: o.ChosenRate = None,
-    perspective: o.Perspective = None,
-    transpose: o.Transpose = None,
-    read_as: o.ReadAs = None,
-    variable: o.Variable = None,
-    sheet: o.Sheet = None,
-    columns: o.Columns = None,
-    lift: o.BaseLift = None,
+    *,
+    reading: DesignOptions,
     json: o.Json = False,
 ) -> None:
     """Convert a design's degrees, or a code's matrix, to another tool's format."""
-    files.check_outputs([output, beside], [source, problem])
-    parts = o.parts(read_as, variable, sheet, columns, lift)
+    files.check_outputs([output, beside], [source, reading.problem])
     with working("Exporting"):
         subject: Any = source
         if not is_ldpc(source):
-            subject = open_subject(
-                source, problem, mapping, db, rate, perspective, transpose, **parts
-            )
-        elif any((problem, mapping, db, rate, perspective, transpose, *parts.values())):
+            subject = reading.open(source)
+        elif any(astuple(reading)):
             raise ddopt.InputError("an LDPC design says all that is needed; leave out the options")
         result = ddopt.export(
             subject,

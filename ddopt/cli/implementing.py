@@ -4,19 +4,20 @@ from pathlib import Path
 from typing import Annotated
 
 import ddopt
-from ddopt.api.opening import open_subject
 from ddopt.cli import options as o
+from ddopt.cli.groups import grouped
 from ddopt.cli.printing import print_json, say, working
+from ddopt.cli.reading import CodeOptions
 
 
+@grouped
 def kit(
     code: o.CodeArgument,
     output: Annotated[Path, o.option("-o", "--output", help="The folder to write into.")],
     iterations: o.Iterations = None,
     seed: o.Seed = 0,
-    problem: o.Problem = None,
-    mapping: o.Mapping = None,
-    transpose: o.Transpose = None,
+    *,
+    reading: CodeOptions,
     json: o.Json = False,
 ) -> None:
     """All that another implementation needs: matrix, parameters, test vectors and a reference."""
@@ -24,7 +25,7 @@ def kit(
 
     check_folder(output, code)
     with working("Writing the kit"):
-        built = open_subject(code, problem, mapping, transpose=transpose).existing_code(code)
+        built = reading.open(code)
         result = ddopt.kit(built, output, iterations=iterations, seed=seed)
     if json:
         return print_json(result.to_dict())

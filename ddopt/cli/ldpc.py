@@ -2,6 +2,7 @@
 
 import json as json_text
 import math
+from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,8 +13,10 @@ import ddopt
 from ddopt import ldpc
 from ddopt.api.exporting import target_format
 from ddopt.cli import options as o
+from ddopt.cli.groups import grouped
 from ddopt.cli.outputs import resuming
 from ddopt.cli.printing import print_facts, print_json, print_table, say, shown, working
+from ddopt.cli.reading import FileOptions
 from ddopt.formats.degrees.rows import to_csv
 from ddopt.formats.registry import format_of
 from ddopt.ldpc.api.opening import open_ensemble
@@ -48,12 +51,22 @@ Rate = Annotated[
 Plot = Annotated[Path | None, o.option("--plot", help="Draw it, as .pdf, .png or .svg.")]
 
 
+@dataclass(frozen=True)
+class EnsembleBuildOptions(FileOptions):
+    """How to read ENSEMBLE, in a command that builds a code and so has its own `--lift`."""
+
+    rate: Rate = None
+
+
+@dataclass(frozen=True)
+class EnsembleOptions(EnsembleBuildOptions):
+    """How to read ENSEMBLE, where `--lift` can only be a base matrix's."""
+
+    lift: o.BaseLift = None
+
+
 def _counted(flag: str, help: str, metavar: str) -> Any:
     return o.option(flag, help=help, parser=o.count, metavar=metavar)
-
-
-def _parts(*options: Any) -> dict[str, Any]:
-    return {key: value for key, value in o.parts(*options).items() if key != "builds"}
 
 
 def _degree_format(path: Path | None) -> str | None:
@@ -120,29 +133,21 @@ def design(
 
 
 @app.command()
+@grouped
 def analyze(
     source: Ensemble,
     channel: Channel = None,
     plot: Plot = None,
     output: o.OptionalOutput = None,
-    rate: Rate = None,
-    perspective: o.Perspective = None,
-    transpose: o.Transpose = None,
-    read_as: o.ReadAs = None,
-    variable: o.Variable = None,
-    sheet: o.Sheet = None,
-    columns: o.Columns = None,
-    lift: o.BaseLift = None,
+    *,
+    reading: EnsembleOptions,
     json: o.Json = False,
 ) -> None:
     """The threshold, gap to capacity and stability; the EXIT chart and the EBP curve."""
     files.check_outputs([output, plot], [source])
     kind, _ = _degree_format(output), plot and style.image_kind(plot)
-    parts = _parts(read_as, variable, sheet, columns, lift)
     with working("Analysing"):
-        result = ldpc.analyze(
-            source, channel, rate=rate, perspective=perspective, transpose=transpose, **parts
-        )
+        result = ldpc.analyze(source, channel, **asdict(reading))
         result.to_dict()
         if plot:
             style.save(partial(plot_curves, result), plot)
@@ -152,6 +157,7 @@ def analyze(
 
 
 @app.command()
+@grouped
 def build(
     source: Ensemble,
     output: o.Output,
@@ -161,22 +167,16 @@ def build(
     format: o.Format = None,
     padding: o.Padding = False,
     orientation: o.Orientation = "columns",
-    rate: Rate = None,
-    perspective: o.Perspective = None,
-    transpose: o.Transpose = None,
-    read_as: o.ReadAs = None,
-    variable: o.Variable = None,
-    sheet: o.Sheet = None,
-    columns: o.Columns = None,
+    *,
+    reading: EnsembleBuildOptions,
     json: o.Json = False,
 ) -> None:
     """Make a quasi-cyclic H, as .alist, .qc, .mtx, .mat or .npz."""
     layout: dict[str, Any] = {"padding": padding, "orientation": orientation}
     files.check_outputs([output], [source])
     check_matrix_format(target_format(output, format, **layout))
-    parts = _parts(read_as, variable, sheet, columns, lift)
     with working("Building"):
-        opened = open_ensemble(source, rate, perspective=perspective, transpose=transpose, **parts)
+        opened = open_ensemble(source, **asdict(reading), lift=lift)
         code = ldpc.build(opened, n, lift=lift, seed=seed)
         record = code.to_dict()
         ddopt.export(code, output, format, **layout)
@@ -237,6 +237,7 @@ def _print_simulation(result: ldpc.Simulation) -> None:
 
 
 @app.command()
+@grouped
 def simulate(
     source: Ensemble,
     channel: Channel = None,
@@ -260,13 +261,8 @@ def simulate(
     seed: o.Seed = 0,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
-    rate: Rate = None,
-    perspective: o.Perspective = None,
-    transpose: o.Transpose = None,
-    read_as: o.ReadAs = None,
-    variable: o.Variable = None,
-    sheet: o.Sheet = None,
-    columns: o.Columns = None,
+    *,
+    reading: EnsembleBuildOptions,
     json: o.Json = False,
 ) -> None:
     """Measure bit and frame error rates. After a kill, the same command resumes."""
@@ -276,10 +272,9 @@ def simulate(
     if plot:
         style.image_kind(plot)
     levels: dict[str, Any] = {"ebn0": _points(ebn0, "--ebn0"), "noise": _points(noise, "--noise")}
-    parts = _parts(read_as, variable, sheet, columns, lift)
     with resuming(output) as store, working("Simulating") as progress:
         result = ldpc.simulate(
-            open_ensemble(source, rate, perspective=perspective, transpose=transpose, **parts),
+            open_ensemble(source, **asdict(reading), lift=lift),
             channel,
             **levels,
             n=n,

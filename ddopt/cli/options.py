@@ -183,17 +183,3 @@ Depth = Annotated[
     int | None,
     option("--depth", help="Bits in each sample of a sound or image; by default as fits."),
 ]
-
-
-def parts(
-    read_as: str | None,
-    variable: str | None,
-    sheet: str | None,
-    columns: str | None,
-    lift: int | None,
-    *,
-    builds: bool = False,
-) -> dict[str, Any]:
-    """The options that choose what to read of a file, as the keywords of `open_subject`."""
-    chosen = {"read_as": read_as, "variable": variable, "sheet": sheet, "columns": columns}
-    return chosen | {"lift": lift, "builds": builds}

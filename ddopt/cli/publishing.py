@@ -7,11 +7,12 @@ from typing import Annotated
 import typer
 
 import ddopt
-from ddopt.api.opening import open_subject
 from ddopt.cli import options as o
 from ddopt.cli.fitting import problem_or_fit
+from ddopt.cli.groups import grouped
 from ddopt.cli.outputs import resuming
 from ddopt.cli.printing import print_json, print_table, say, shown, working
+from ddopt.cli.reading import DesignOptions
 from quantizer.toolkit import files
 
 
@@ -103,6 +104,7 @@ def table(
     )
 
 
+@grouped
 def figures(
     output: Annotated[Path, o.option("-o", "--output", help="The folder to write into.")],
     source: Annotated[
@@ -116,26 +118,15 @@ def figures(
     iterations: o.Iterations = None,
     seed: o.Seed = 0,
     jobs: o.Jobs = None,
-    problem: o.Problem = None,
-    db: o.BitDegree = None,
-    mapping: o.Mapping = None,
-    rate: o.ChosenRate = None,
-    perspective: o.Perspective = None,
-    transpose: o.Transpose = None,
-    read_as: o.ReadAs = None,
-    variable: o.Variable = None,
-    sheet: o.Sheet = None,
-    columns: o.Columns = None,
-    lift: o.BaseLift = None,
+    *,
+    reading: DesignOptions,
     json: o.Json = False,
 ) -> None:
     """Write figures as PDF and PNG, each with its data as CSV."""
-    parts = o.parts(read_as, variable, sheet, columns, lift)
     with working("Drawing") as progress:
         paths = ddopt.figures(
             output,
-            source
-            and open_subject(source, problem, mapping, db, rate, perspective, transpose, **parts),
+            source and reading.open(source),
             measure=measure,
             n=100_000 if n is None else n,
             iterations=1000 if iterations is None else iterations,
@@ -150,6 +141,7 @@ def figures(
     )
 
 
+@grouped
 def report(
     source: o.DesignArgument,
     output: o.Output,
@@ -159,26 +151,14 @@ def report(
     blocks: o.Blocks = None,
     seed: o.Seed = 0,
     jobs: o.Jobs = None,
-    problem: o.Problem = None,
-    db: o.BitDegree = None,
-    mapping: o.Mapping = None,
-    rate: o.ChosenRate = None,
-    perspective: o.Perspective = None,
-    transpose: o.Transpose = None,
-    read_as: o.ReadAs = None,
-    variable: o.Variable = None,
-    sheet: o.Sheet = None,
-    columns: o.Columns = None,
-    lift: o.BaseLift = None,
+    *,
+    reading: DesignOptions,
     json: o.Json = False,
 ) -> None:
     """Write one self-contained HTML page about a design."""
-    parts = o.parts(read_as, variable, sheet, columns, lift)
-    files.check_outputs([output], [source, problem])
+    files.check_outputs([output], [source, reading.problem])
     with working("Reporting") as progress, resuming(output) as store:
-        design = open_subject(
-            source, problem, mapping, db, rate, perspective, transpose, **parts
-        ).as_design()
+        design = reading.open(source).as_design()
         if validate:
             measured = ddopt.validate(
                 design,

@@ -156,7 +156,7 @@ def budget_table():
         ]
         rows.append([iterations, f"{design.budget_loss_db:.4f} dB", *measured])
     title = (
-        "# Designing for a budget\n\n`ddopt design --problem mse:4 --rate 0.9531 --db 11 "
+        "# Designing for a budget\n\n`ddopt design --problem mse:4 --rate 0.9531 --bit-degree 11 "
         "--iterations L` against the plain `mse4-db11`: n ≈ 300,000, 6 blocks, "
         f"seed {SEED}, 95% intervals."
     )

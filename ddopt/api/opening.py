@@ -131,7 +131,7 @@ def _choose(
         listed = list(map(_described, found))
         raise InputError(
             f"the table holds {len(found)} designs, and {len(fitting)} fit the options; choose one "
-            f"with --problem, --rate and --db, or --columns: "
+            f"with --problem, --rate and --bit-degree, or --columns: "
             f"{'; '.join(listed[:8])}{'; ...' * (len(found) > 8)}"
         )
     return (fitting or found)[0]
@@ -146,7 +146,9 @@ def _from_degrees(
 ) -> Subject:
     variables = degrees.variables or (variable_degree and {variable_degree: 1.0})
     if not variables:
-        raise InputError("this gives the check degrees only; add the bits' degree with --db")
+        raise InputError(
+            "this gives the check degrees only; add the bits' degree with --bit-degree"
+        )
     try:
         stated = None if degrees.problem is None else codable(defined(degrees.problem))
     except InputError:  # a table names a custom problem without defining it
@@ -258,7 +260,9 @@ def open_subject(
             opened = Subject(wanted, labels, content.ensemble, design=content if kept else None)
     if variable_degree is not None and opened.ensemble.variable_degree != variable_degree:
         own = ", ".join(map(str, opened.ensemble.variable_edge_fractions))
-        raise InputError(f"its bits have degree {own}, not {variable_degree}; leave out --db")
+        raise InputError(
+            f"its bits have degree {own}, not {variable_degree}; leave out --bit-degree"
+        )
     if rate is not None and opened.problem:
         own_rate = opened.ensemble.rate(opened.problem.symbol_bits) + opened.problem.side_rate
         if abs(own_rate - rate) > 1e-3:

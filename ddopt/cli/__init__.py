@@ -64,7 +64,7 @@ def _about(
         ),
     ] = False,
 ) -> None:
-    """Design degree distributions for LDGM quantization codes, and measure them.
+    """Design sparse-graph codes and measure them: LDGM to quantize, LDPC to correct errors.
 
     Start with: ddopt design --problem mse:4 --validate
     """

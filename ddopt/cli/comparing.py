@@ -31,8 +31,8 @@ _FORECAST = {
     "forecast_iterations": ("Iterations", ",d"),
     "forecast_distortion": ("Forecast D", ".5f"),
     "bound_distortion": ("Bound", ".5f"),
-    "forecast_gap_bits": ("Forecast gap", ".4f"),
-    "forecast_shaping_loss_db": ("Forecast dB", ".4f"),
+    "forecast_gap_bits": ("Forecast gap, bits", ".4f"),
+    "forecast_shaping_loss_db": ("Forecast loss, dB", ".4f"),
 }
 
 

@@ -20,7 +20,15 @@ from ddopt.cli.printing import (
 )
 from ddopt.cli.reading import BuildOptions, DesignOptions
 from ddopt.formats.degrees.design_file import holds_only
-from ddopt.model.views import caveats, forecast_facts, gap_beside, measured_facts, split_words
+from ddopt.model.views import (
+    METHOD_NAMES,
+    caveats,
+    forecast_facts,
+    gap_beside,
+    measured_facts,
+    split_words,
+    t_words,
+)
 from ddopt.plots.style import image_kind, save
 from quantizer.toolkit import files, note
 
@@ -40,7 +48,7 @@ def bound(
     return print_facts(
         [
             ("Problem", result.problem.name),
-            ("t", "infinite" if result.t is None else f"{result.t:.5g}"),
+            ("Test channel", "t is infinite" if result.t is None else t_words(result.t)),
             ("Rate", f"{result.rate:.5f} bits per symbol"),
             ("Distortion", f"{result.distortion:.6g}"),
             *([] if loss is None else [("Random-coding loss", f"{loss:.4f} dB")]),
@@ -232,7 +240,7 @@ def analyze(
     reading: DesignOptions,
     json: o.Json = False,
 ) -> None:
-    """Thresholds, curves and the synchronization verdict."""
+    """Thresholds and curves, and whether belief propagation can find close codewords."""
     files.check_outputs([plot, csv], [source, reading.problem])
     if plot:
         image_kind(plot)
@@ -259,10 +267,13 @@ def analyze(
     )
     print_facts(
         [
-            ("Problem", f"{result.problem}, by {result.method.upper()}"),
+            ("Problem", f"{result.problem}, by {METHOD_NAMES[result.method]}"),
             ("Nominal rate", f"{result.rate:.5f} bits per symbol{rank}"),
-            ("Monotone up to", f"I_u = {result.threshold:.5f}{error}"),
-            ("Solvable at least up to", f"I_u = {result.solvable_threshold:.5f}"),
+            ("Monotone up to", f"mutual information I_u = {result.threshold:.5f}{error}"),
+            (
+                "Solvable at least up to",
+                f"mutual information I_u = {result.solvable_threshold:.5f}",
+            ),
             ("Areas", f"{areas}; I_u/R is {result.mutual_information / result.rate:.5f}"),
             (
                 "Marginals' MSE",
@@ -340,8 +351,21 @@ def catalog(json: o.Json = False) -> None:
         for v in d.validations[-1:]
     ]
     print_table(
-        ["Name", "Rate", "d_b", "Threshold", "Measured", "Bound D", "Gap, bits", "n", "Sweeps"],
+        [
+            "Name",
+            "Rate",
+            "Bit degree",
+            "Threshold",
+            "Measured",
+            "Bound D",
+            "Gap, bits",
+            "n",
+            "Sweeps",
+        ],
         rows,
         1,
     )
-    return say("Intervals are 95%. `ddopt catalog --json` has each measurement's blocks and seed.")
+    return say(
+        "Measured is the shaping loss in dB, or else the distortion D, with its 95% interval.\n"
+        "`ddopt catalog --json` has each measurement's blocks and seed."
+    )

@@ -73,9 +73,15 @@ Fit = Annotated[
     option("--fit", help="A file of your own samples, in place of --problem.", metavar="DATA"),
 ]
 Rate = Annotated[float | None, option("--rate", help="Bits per symbol.")]
-Information = Annotated[float | None, option("--mi", help="The operating point, as I_u in bits.")]
-Temperature = Annotated[float | None, option("--t", help="The operating point, as t.")]
-BitDegree = Annotated[int | None, option("--db", help="The degree of every bit.")]
+Information = Annotated[
+    float | None, option("--mi", help="The operating point, as the mutual information I_u in bits.")
+]
+Temperature = Annotated[
+    float | None, option("--t", help="The operating point, as the test channel's parameter t.")
+]
+BitDegree = Annotated[
+    int | None, option("--bit-degree", "--db", help="The degree of every bit, d_b.")
+]
 MaxDegree = Annotated[int | None, option("--max-degree", help="The largest check degree.")]
 Mapping = Annotated[
     str | None, option("--mapping", help="gray (the default), natural, or each symbol's label.")

@@ -22,7 +22,10 @@ def table(
     ] = None,
     fit: o.Fit = None,
     rate: Annotated[list[str] | None, o.option(help="Rates, such as 0.4,0.5.")] = None,
-    db: Annotated[list[str] | None, o.option(help="Bit degrees, such as 8,10 or 6:11.")] = None,
+    db: Annotated[
+        list[str] | None,
+        o.option("--bit-degree", "--db", help="Bit degrees, such as 8,10 or 6:11."),
+    ] = None,
     method: o.Method = "de",
     max_degree: o.MaxDegree = None,
     mapping: o.Mapping = None,
@@ -48,7 +51,7 @@ def table(
         frame = ddopt.table(
             named.split(",") if isinstance(named, str) else named,
             o.listed(rate, float, "--rate"),
-            o.listed(db, int, "--db"),
+            o.listed(db, int, "--bit-degree"),
             method=method,
             mapping=mapping,
             max_degree=max_degree,
@@ -71,12 +74,12 @@ def table(
     )
     columns = {
         "rate": ("Rate", ".4f"),
-        "variable_degree": ("d_b", "d"),
-        "threshold": ("Threshold", ".5f"),
-        "forecast_shaping_loss_db": ("Forecast dB", ".4f"),
-        "forecast_gap_bits": ("Forecast gap", ".4f"),
-        "predicted_loss_db": ("Paper's limit dB", ".4f"),
-        "shaping_loss_db": ("Measured dB", ".4f"),
+        "variable_degree": ("Bit degree", "d"),
+        "threshold": ("Threshold I_u", ".5f"),
+        "forecast_shaping_loss_db": ("Forecast loss, dB", ".4f"),
+        "forecast_gap_bits": ("Forecast gap, bits", ".4f"),
+        "predicted_loss_db": ("Paper's limit, dB", ".4f"),
+        "shaping_loss_db": ("Measured loss, dB", ".4f"),
         "shaping_loss_ci95_db": ("±", ".4f"),
         "distortion": ("Distortion", ".5f"),
         "bound_distortion": ("Bound", ".5f"),
@@ -96,7 +99,8 @@ def table(
     for cell in cells:
         if remark := cell["error"] or cell["note"]:
             say(
-                f"{cell['problem']}, rate {cell['rate']}, d_b {cell['variable_degree']}: {remark}",
+                f"{cell['problem']}, rate {cell['rate']}, bit degree {cell['variable_degree']}: "
+                f"{remark}",
                 stderr=True,
             )
     return say(

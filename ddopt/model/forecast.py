@@ -66,7 +66,8 @@ class Forecast:
         return f"D = {self.distortion:.5g}" if loss is None else f"{loss:.4f} dB"
 
     def __str__(self) -> str:
-        return f"{self.result} (n = {self.n:,}, {self.iterations:,} iterations)"
+        name = "distortion" if self.shaping_loss_db is None else "shaping loss"
+        return f"{name} {self.result} (n = {self.n:,}, {self.iterations:,} iterations)"
 
 
 def default_blocks(n: int) -> int:

@@ -121,9 +121,11 @@ class Validation:
         return f"D = {self.distortion:.{places}f}{spread}"
 
     def __str__(self) -> str:
+        name = "distortion" if self.shaping_loss_db is None else "shaping loss"
+        blocks = "1 block" if self.blocks == 1 else f"{self.blocks} blocks"
         return (
-            f"{self.result} (n = {self.n:,}, {self.iterations:,} iterations, {self.blocks} "
-            f"block{'s' * (self.blocks > 1)}, seed {self.seed}, {self.algorithm})"
+            f"{name} {self.result} (n = {self.n:,}, {self.iterations:,} iterations, {blocks}, "
+            f"seed {self.seed}, {self.algorithm} algorithm)"
         )
 
 

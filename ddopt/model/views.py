@@ -13,7 +13,9 @@ from ddopt.theory.ensemble import Ensemble, proportions
 from ddopt.theory.intervals import unseen_share
 from quantizer.toolkit import CodedSource, Problem
 
+METHOD_NAMES = {"de": "density evolution", "ea": "the erasure approximation"}
 _NOTABLE_SHARE = 0.01
+_MORE_BLOCKS = "to see events as rare as 1 block in 100, use --blocks 300"
 _FORECAST = ("n", "iterations", "distortion", "shaping_loss_db", "gap_bits")
 _MEASURED = (
     "n",
@@ -72,7 +74,7 @@ def design_rows(subject: DesignValue | Ensemble) -> list[dict[str, Any]]:
 
 
 def _expected(loss: float | None, distortion: float) -> str:
-    return f"D = {distortion:.5f}" if loss is None else f"{loss:.4f} dB"
+    return f"distortion D = {distortion:.5f}" if loss is None else f"shaping loss {loss:.4f} dB"
 
 
 def gap_beside(measured: Validation, problem: Problem) -> Gap:
@@ -83,11 +85,18 @@ def gap_beside(measured: Validation, problem: Problem) -> Gap:
 
 
 def gap_words(gap: Gap, *reaches: float | None) -> str:
-    bound = "" if gap.bound_distortion is None else f"; the bound is D = {gap.bound_distortion:.6g}"
+    """How far a result is from the rate-distortion bound: along the rate, and the distortion."""
     bits, db = (f" ± {reach:.4f}" if reach else "" for reach in reaches)
-    return (
-        f"{gap.bits:.4f}{bits} bit" + ("" if gap.db is None else f", {gap.db:.4f}{db} dB") + bound
-    )
+    words = f"{gap.bits:.4f}{bits} bit above the bound in rate"
+    if gap.db is not None:
+        words += f", or {gap.db:.4f}{db} dB in distortion"
+    if gap.bound_distortion is not None:
+        words += f" (the bound is D = {gap.bound_distortion:.6g})"
+    return words
+
+
+def t_words(t: float) -> str:
+    return f"t = {t:.5g}; a symbol at distortion d from the sample has the weight exp(-t d)"
 
 
 def split_words(code_rate: float, side_rate: float) -> str:
@@ -99,7 +108,11 @@ def forecast_facts(forecast: Forecast) -> list[tuple[str, str]]:
     split = ", ".join(f"{name} {value:.4f}" for name, value in parts.items())
     rows = [
         ("Forecast", str(forecast)),
-        ("Forecast gap", f"{forecast.gap_bits:.4f} bit, likely {low:.4f} to {high:.4f}: {split}"),
+        (
+            "Forecast gap",
+            f"{forecast.gap_bits:.4f} bit above the bound, "
+            f"likely {low:.4f} to {high:.4f} ({split})",
+        ),
     ]
     if forecast.caveats:
         rows.append(("Unchecked", f"the forecast is doubtful here: {'; '.join(forecast.caveats)}"))
@@ -118,21 +131,26 @@ def facts(design: DesignValue, *, measurements: bool = True) -> list[tuple[str, 
     rows = [
         ("Problem", design.problem.name),
         ("Rate", f"{design.rate:.4f} bits per symbol{split}"),
-        *(forecast_facts(design.forecast) if design.forecast else ()),
         ("Bit degree", str(bits)),
-        ("Threshold", f"I_u = {design.threshold:.5f}, by {design.method.upper()}"),
+        (
+            "Threshold",
+            f"mutual information I_u = {design.threshold:.5f} bits, "
+            f"by {METHOD_NAMES[design.method]}; the nearer the code's rate, the better",
+        ),
     ]
     if design.mutual_information != design.threshold:
-        rows.append(("Runs at", f"I_u = {design.mutual_information:.5f}"))
+        rows.append(("Runs at", f"mutual information I_u = {design.mutual_information:.5f} bits"))
     if design.t is not None:
         limit = _expected(design.predicted_loss_db, design.predicted_distortion or 0)
-        limit += " (its algorithm at the threshold, with unlimited length and iterations)"
+        limit += " (decimation at the threshold, with unlimited length and iterations)"
         if design.budget_distortion is not None:
             budgeted = _expected(design.budget_loss_db, design.budget_distortion)
             limit += f"; {budgeted} in {design.settings.iterations:,} iterations"
-        rows += [("t", f"{design.t:.4f}"), ("Paper's limit", limit)]
+        rows += [("Test channel", t_words(design.t)), ("Paper's limit", limit)]
     if not design.settled:
         rows.append(("Loop", f"did not settle in {design.rounds} rounds"))
+    if design.forecast:
+        rows += forecast_facts(design.forecast)
     for measured in design.validations if measurements else ():
         rows += measured_facts(measured, design.problem)
     return rows + (caveats(design.validations[-1]) if design.validations else [])
@@ -151,12 +169,13 @@ def caveats(measured: Validation) -> list[tuple[str, str]]:
             ends = f"{measured.shaping_loss_low_db:.4f} to {measured.shaping_loss_high_db:.4f} dB"
         rows.append(("Interval", f"{ends}; its sides differ, and ± gives the longer"))
     share, clean = unseen_share(max(measured.blocks, 1)), not any(measured.block_distortions)
-    if clean or share > _NOTABLE_SHARE:
-        seen = "no error was seen, but" if clean else f"with {measured.blocks} measured,"
-        unseen = "have errors" if clean else "be worse than any seen"
-        rows.append(
-            ("Rare failures", f"{seen} up to {100 * share:.2g}% of blocks could still {unseen}")
-        )
+    if clean:
+        reach = f"with 95% confidence, at most {100 * share:.2g}% of blocks would have any"
+        rows.append(("Sample size", f"no error was seen; {reach}"))
+    elif share > _NOTABLE_SHARE and measured.distortion_ci95 is not None:
+        rows.append(("Sample size", f"± is the mean's 95% interval; {_MORE_BLOCKS}"))
+    elif share > _NOTABLE_SHARE:
+        rows.append(("Sample size", f"one block gives no interval; {_MORE_BLOCKS}"))
     return rows
 
 

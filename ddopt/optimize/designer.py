@@ -201,7 +201,9 @@ class _Designer:
             and self.residuals[degree] > (1 - _POOR) / 4
         ):
             better = next((d for d, left in enumerate(self.residuals) if left < 0.002), None)
-            remedy = f"Try --db {better}" if better and better > degree else "Use a higher rate"
+            remedy = (
+                f"Try --bit-degree {better}" if better and better > degree else "Use a higher rate"
+            )
             remedy += ", or leave it out" * (degree_given and remedy.startswith("Try"))
             note(
                 f"d_b = {degree} is small for this rate: the threshold is only "
@@ -275,7 +277,7 @@ def optimise(
     )
     if not found:
         raise InputError(
-            "DE finds these degrees monotone nowhere; allow more degrees or change --db"
+            "DE finds these degrees monotone nowhere; allow more degrees or change --bit-degree"
         )
     if request.iterations:
         result = budget.with_prediction(result, checker, solution.best.information)

@@ -65,13 +65,18 @@ class Request:
         if self.rate is None:
             return InputError(
                 f"no distribution on check degrees {allowed[0]} to {allowed[-1]} is monotone at "
-                f"I_u = {self.channel.information:.5g}; allow higher degrees, or use a smaller --db"
+                f"I_u = {self.channel.information:.5g}; allow higher degrees, "
+                "or use a smaller --bit-degree"
             )
         bits, degree = self.problem.symbol_bits, variable_degree or feasible.start
         mean = self.rate * degree / bits
-        remedy = f"use --db {feasible.start} to {feasible[-1]}" if feasible else "change the rate"
+        remedy = (
+            f"use --bit-degree {feasible.start} to {feasible[-1]}"
+            if feasible
+            else "change the rate"
+        )
         if mean < allowed[0]:
-            remedy = f"use --db {feasible.start} or more" if feasible else remedy
+            remedy = f"use --bit-degree {feasible.start} or more" if feasible else remedy
             cause = f"below the least allowed ({allowed[0]})"
             remedy += f", or a rate of at least {allowed[0] * bits / degree:.4g}"
         elif mean > allowed[-1]:

@@ -193,7 +193,7 @@ def _refusal(
     flags = {
         "n": "-n",
         "iterations": "--iterations",
-        "variable_degree": "--db",
+        "variable_degree": "--bit-degree",
         "max_degree": "--max-degree",
     }
     fixed_flags = [flag for key, flag in flags.items() if request[key] is not None]

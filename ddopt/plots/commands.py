@@ -10,7 +10,7 @@ REQUEST_FLAGS = {
     "rate": "--rate",
     "mutual_information": "--mi",
     "t": "--t",
-    "variable_degree": "--db",
+    "variable_degree": "--bit-degree",
     "max_degree": "--max-degree",
     "degrees": "--degrees",
     "max_distinct": "--max-distinct",

@@ -41,6 +41,27 @@ def test_json_is_the_results_to_dict_and_text_shows_its_figures(cli, line):
     assert shown in cli(line).out
 
 
+def test_a_measured_design_names_each_figure_that_it_prints(cli):
+    line = "design --problem mse:2 --method ea -n 2000 --iterations 20 --validate --blocks 2"
+    record, text = cli(line, "--db", 8, "--json").json, cli(line, "--bit-degree", 8).out
+    measured = record["validations"][0]
+    for words in (
+        f"mutual information I_u = {record['threshold']:.5f} bits, by the erasure approximation",
+        f"t = {record['t']:.5g}; a symbol",
+        f"shaping loss {measured['shaping_loss_db']:.4f} ± ",
+        f"{measured['gap_db']:.4f} ± {measured['gap_db_ci95']:.4f} dB in distortion",
+        "feedback algorithm",
+    ):
+        assert words in text
+    enough = int(re.search(r"1 block in 100, use --blocks (\d+)", text)[1])
+    assert 0.99**enough < 0.05
+
+
+@pytest.mark.parametrize("command", ["design", "table", "export"])
+def test_help_lists_both_names_of_the_bit_degree(cli, command):
+    assert re.search(r"--bit-degree\W+--db\b", cli(command, "--help").out)
+
+
 def test_build_reports_the_matrix_that_it_wrote(cli):
     record = cli("build mse4-db9 -n 2,000 -o c.mtx --json").json
     matrix = scipy.io.mmread("c.mtx", spmatrix=False).tocsr()
@@ -105,7 +126,7 @@ def test_from_design_to_reconstruction(cli):
         ("validate mse4-db11 -n many", "not a whole number"),
         ("analyze regular:5,3", "--problem"),
         ("analyze regular:5 --problem mse:2", "regular:DB,DC"),
-        ("analyze 0.4x+0.6x^2 --problem mse:2", "--db"),
+        ("analyze 0.4x+0.6x^2 --problem mse:2", "--bit-degree"),
         ("analyze . --problem mse:2", "no file"),
         ("export mse4-db11 -o d.xyz", "--format"),
         ("export mse4-db11 -o d.alist", "ddopt build"),

@@ -135,7 +135,7 @@ def test_the_second_solver_gives_a_clean_distribution(monkeypatch):
 
 
 def test_a_poor_variable_degree_is_reported():
-    with pytest.warns(Note, match="Try --db"):
+    with pytest.warns(Note, match="Try --bit-degree"):
         assert design("erasure:2", rate=0.3, variable_degree=7).threshold == pytest.approx(
             0.194, abs=1e-3
         )
@@ -144,11 +144,11 @@ def test_a_poor_variable_degree_is_reported():
 @pytest.mark.parametrize(
     ("problem", "options", "message"),
     [
-        ("mse:4", {"rate": 0.5, "variable_degree": 5}, "use --db 8 or more"),
+        ("mse:4", {"rate": 0.5, "variable_degree": 5}, "use --bit-degree 8 or more"),
         ("mse:4", {"rate": 2.0}, "below 2 bits"),
         ("mse:4", {"rate": float("nan")}, "finite"),
         ("mse:4", {"rate": 1, "t": 2}, "not both"),
-        ("mse:4", {"rate": 1, "variable_degree": 11, "max_degree": 4}, "use --db 4 to 8"),
+        ("mse:4", {"rate": 1, "variable_degree": 11, "max_degree": 4}, "use --bit-degree 4 to 8"),
         (
             "mse:4",
             {"rate": 0.9531, "variable_degree": 11, "max_distinct": 1},
@@ -176,8 +176,8 @@ def test_a_small_bit_degree_gets_advice_only_if_it_was_given():
     request = {"rate": 0.3, "n": 300, "iterations": 100}
     with warnings.catch_warnings(record=True, action="always") as notes:
         chosen = design("hamming:2", **request)
-    assert not [note for note in notes if "Try --db" in str(note.message)]
-    with pytest.warns(Note, match="Try --db .* or leave it out"):
+    assert not [note for note in notes if "Try --bit-degree" in str(note.message)]
+    with pytest.warns(Note, match="Try --bit-degree .* or leave it out"):
         design("hamming:2", variable_degree=chosen.variable_degree, **request)
 
 

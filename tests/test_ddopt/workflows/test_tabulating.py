@@ -41,7 +41,7 @@ def test_grid_with_an_infeasible_cell(tmp_path):
         "edge_fraction",
         "node_fraction",
     ]
-    assert "--db 5 or more" in frame[frame.variable_degree == 4].error.item()
+    assert "--bit-degree 5 or more" in frame[frame.variable_degree == 4].error.item()
     assert frame.groupby("variable_degree").edge_fraction.sum().tolist() == pytest.approx([0, 1, 1])
     assert pandas.read_csv(tmp_path / "t.csv").threshold.tolist()[1:] == pytest.approx(
         frame.threshold.tolist()[1:]
@@ -62,7 +62,7 @@ def test_a_design_is_chosen_from_a_table(tmp_path):
 
 
 def test_a_killed_sweep_resumes_with_nothing_lost_or_repeated(tmp_path, monkeypatch):
-    arguments = "-m ddopt table --problem mse:2 --rate 0.4,0.45 --db 7:12 --jobs 2 -o t.csv"
+    arguments = "-m ddopt table --problem mse:2 --rate 0.4,0.45 --bit-degree 7:12 --jobs 2 -o t.csv"
     process = subprocess.Popen([sys.executable, *arguments.split()], cwd=tmp_path)
     while len(list(tmp_path.glob("t.csv.cells/*.json"))) < 2:
         assert process.poll() is None
@@ -107,7 +107,7 @@ def test_a_cell_that_lacked_memory_is_tried_again(tmp_path, monkeypatch):
 
 
 def test_several_formats_come_from_one_computation(cli, tmp_path, computed):
-    line = "table --problem erasure:2 --rate 0.5 --db 5 --method ea --jobs 1 -o t.csv"
+    line = "table --problem erasure:2 --rate 0.5 --bit-degree 5 --method ea --jobs 1 -o t.csv"
     for more, cause in (
         ("-o t.pdf", "t.pdf"),
         ("-o t.csv", "share"),

@@ -130,7 +130,7 @@ def test_a_run_with_no_error_still_has_an_interval():
     assert result.unseen_share == pytest.approx(scipy.stats.beta.ppf(0.95, 1, 5))
     assert result.distortion_high == pytest.approx(result.unseen_share / result.n)
     assert (
-        "no error was seen, but up to 45%"
+        "no error was seen; with 95% confidence, at most 45%"
         in ddopt.load("mse4-db9").with_validation(result)._repr_html_()
     )
 

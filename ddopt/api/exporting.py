@@ -4,7 +4,8 @@ from ddopt.api.opening import DesignLike, open_subject
 from ddopt.formats.beside import check_beside
 from ddopt.formats.format import Format, Writing
 from ddopt.formats.registry import NAMES, format_of
-from ddopt.ldpc.api.opening import is_ldpc, open_ensemble
+from ddopt.ldpc.api.opening import open_ensemble
+from ddopt.ldpc.formats.reading import is_ldpc
 from ddopt.ldpc.model.code import Code
 from ddopt.ldpc.model.design import Design
 from ddopt.ldpc.workflows.exporting import export_code, export_design

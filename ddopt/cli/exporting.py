@@ -9,7 +9,7 @@ from ddopt.cli.groups import grouped
 from ddopt.cli.printing import print_json, say, shown, working
 from ddopt.cli.reading import DesignOptions
 from ddopt.formats.registry import NAMES
-from ddopt.ldpc.api.opening import is_ldpc
+from ddopt.ldpc.formats.reading import is_ldpc
 from quantizer.toolkit import files
 
 

@@ -1,4 +1,4 @@
-"""A generator matrix, held as a base graph and its quasi-cyclic lift."""
+"""A sparse binary matrix, held as a base graph and its quasi-cyclic lift."""
 
 from __future__ import annotations
 
@@ -27,19 +27,22 @@ def offsets(lengths: Array) -> Array:
     return np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
 
 
-def check_size(bits: int, checks: int, edges: int) -> None:
+def check_size(height: int, width: int, edges: int) -> None:
     """Refuse a matrix past the limits."""
-    whole_number("the number of bits (rows)", bits, 1, limits.MAX_BITS)
-    whole_number("the number of checks (columns)", checks, 1, limits.MAX_NODES)
+    whole_number("the number of rows", height, 1, limits.MAX_BITS)
+    whole_number("the number of columns", width, 1, limits.MAX_NODES)
     whole_number("the number of edges", edges, 1, limits.MAX_EDGES)
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """A binary matrix `G`, bits by checks, made of `lift` by `lift` circulant blocks.
+    """A binary matrix, `height` by `width`, made of `lift` by `lift` circulant blocks.
 
     Block column `c` has the blocks `pointers[c]` to `pointers[c + 1] - 1`. Block `e` lies in block
     row `rows[e]` and has ones at `(r, (r + shifts[e]) % lift)`. A lift of 1 is any matrix.
+
+    The rows of an LDGM code's `G` are its bits, and the columns are its checks. `bits`, `checks`,
+    `bit_groups`, `bit_degrees` and `check_degrees` are those names. For `H`, use the neutral ones.
     """
 
     lift: int
@@ -54,7 +57,7 @@ class Graph:
             values = getattr(self, name)
             if values.ndim != 1 or values.dtype.kind not in "iu":
                 raise InputError(f"the graph's {name} must be a list of integers")
-        check_size(self.bits, self.checks, self.edges)
+        check_size(self.height, self.width, self.edges)
         steps = np.diff(self.pointers.astype(np.int64))
         if self.pointers[0] != 0 or steps.min() < 0 or self.pointers[-1] != len(self.rows):
             raise InputError("the graph's pointers must rise from 0 to the number of blocks")
@@ -68,15 +71,15 @@ class Graph:
             object.__setattr__(self, name, frozen(getattr(self, name), dtype))
         places = np.sort(self.columns * np.int64(self.bit_groups) + self.rows)
         if (places[1:] == places[:-1]).any():
-            raise InputError("the graph joins one bit to one check twice")
+            raise InputError("the graph joins one row to one column twice")
 
     @classmethod
     def from_matrix(cls, matrix: Any) -> Self:
-        """From a dense or sparse matrix of zeros and ones, bits by checks."""
+        """From a dense or sparse matrix of zeros and ones."""
         if not scipy.sparse.issparse(matrix):
             matrix = np.asarray(matrix)
         if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
-            raise InputError("a generator matrix must be two-dimensional, of zeros and ones")
+            raise InputError("the matrix must be two-dimensional, of zeros and ones")
         check_size(matrix.shape[0], matrix.shape[1], 1)
         columns = scipy.sparse.csc_array(matrix, copy=True)
         columns.sum_duplicates()
@@ -85,17 +88,17 @@ class Graph:
             column = np.searchsorted(columns.indptr, wrong[0], side="right")
             raise InputError(
                 f"the entry in row {columns.indices[wrong[0]] + 1}, column {column} is "
-                f"{columns.data[wrong[0]]}; a generator matrix holds only 0 and 1"
+                f"{columns.data[wrong[0]]}; a binary matrix holds only 0 and 1"
             )
         shifts = np.zeros(columns.nnz, np.int32)
         return cls(1, columns.shape[0], columns.indptr, columns.indices, shifts)
 
     @property
-    def bits(self) -> int:
+    def height(self) -> int:
         return self.bit_groups * self.lift
 
     @property
-    def checks(self) -> int:
+    def width(self) -> int:
         return (len(self.pointers) - 1) * self.lift
 
     @property
@@ -103,32 +106,34 @@ class Graph:
         return len(self.rows) * self.lift
 
     @property
-    def check_degrees(self) -> Array:
+    def column_degrees(self) -> Array:
         """The degree of each block column."""
         return np.diff(self.pointers)
 
     @property
-    def bit_degrees(self) -> Array:
+    def row_degrees(self) -> Array:
         """The degree of each block row."""
         return np.bincount(self.rows, minlength=self.bit_groups)
+
+    bits, checks, bit_degrees, check_degrees = height, width, row_degrees, column_degrees
 
     @property
     def columns(self) -> Array:
         """The block column of each block."""
-        return np.repeat(np.arange(len(self.pointers) - 1, dtype=np.int32), self.check_degrees)
+        return np.repeat(np.arange(len(self.pointers) - 1, dtype=np.int32), self.column_degrees)
 
     def transposed(self) -> Graph:
         """The graph of the transposed matrix."""
         order = np.argsort(self.rows, kind="stable")
-        lists = offsets(self.bit_degrees), self.columns[order], -self.shifts[order] % self.lift
+        lists = offsets(self.row_degrees), self.columns[order], -self.shifts[order] % self.lift
         return Graph(self.lift, len(self.pointers) - 1, *lists)
 
     def matrix(self) -> scipy.sparse.csr_array:
-        """`G` written out."""
+        """The matrix written out."""
         limits.require_memory(16 * self.edges, f"a matrix with {self.edges:,} ones")
         pointers, rows, _ = self.with_lift(1)
         arrays = np.ones(self.edges, np.int8), rows, pointers.astype(np.int32)
-        return scipy.sparse.csc_array(arrays, shape=(self.bits, self.checks)).tocsr()
+        return scipy.sparse.csc_array(arrays, shape=(self.height, self.width)).tocsr()
 
     def with_lift(self, lift: int) -> tuple[Array, Array, Array]:
         """Pointers, rows and shifts of the same matrix under a `lift` that divides this one.
@@ -139,11 +144,11 @@ class Graph:
         parts = self.lift // lift
         if parts == 1:
             return self.pointers, self.rows, self.shifts
-        degrees = np.repeat(self.check_degrees, parts)
+        degrees = np.repeat(self.column_degrees, parts)
         pointers = offsets(degrees)
         rows, shifts = np.empty(pointers[-1], np.int32), np.empty(pointers[-1], np.int32)
-        per_block = np.repeat(self.check_degrees, self.check_degrees)
-        places = spans(pointers[:-1:parts], self.check_degrees)
+        per_block = np.repeat(self.column_degrees, self.column_degrees)
+        places = spans(pointers[:-1:parts], self.column_degrees)
         for part in range(parts):
             source = (part - self.shifts) % parts
             rows[places + part * per_block] = self.rows * parts + source
@@ -153,15 +158,15 @@ class Graph:
     def compacted(self, symbol_bits: int = 1) -> Graph:
         """The same matrix under a lift of 64, 16 or 4, if it turns out to have one."""
         for lift in LANE_WIDTHS if self.lift == 1 else ():
-            if self.bits % lift or self.checks % (lift * symbol_bits):
+            if self.height % lift or self.width % (lift * symbol_bits):
                 continue
-            degrees = self.check_degrees.reshape(-1, lift)
+            degrees = self.column_degrees.reshape(-1, lift)
             if (degrees != degrees[:, :1]).any():
                 continue
             leading = self.rows[spans(self.pointers[:-1:lift], degrees[:, 0])]
             try:
                 rows, shifts = leading // lift, -leading % lift
-                lifted = Graph(lift, self.bits // lift, offsets(degrees[:, 0]), rows, shifts)
+                lifted = Graph(lift, self.height // lift, offsets(degrees[:, 0]), rows, shifts)
             except InputError:  # two circulants in one block
                 continue
             if not (lifted.matrix() != self.matrix()).nnz:
@@ -173,7 +178,7 @@ class Graph:
 
         It is not tried if dense elimination would need more than `effort` bit operations.
         """
-        if self.bits**2 * self.checks > effort:
+        if self.height**2 * self.width > effort:
             return None
         from quantizer.graphs.rank import rank
 
@@ -199,5 +204,5 @@ class Graph:
         """The number of cycles of length 4."""
         from quantizer.graphs import wiring
 
-        seen = np.zeros(self.checks, np.int32)
+        seen = np.zeros(self.width, np.int32)
         return int(wiring.count_four_cycles(self.adjacency(), self.pointers, self.lift, seen))

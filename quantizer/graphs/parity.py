@@ -1,4 +1,4 @@
-"""Random parity-check matrices. A `Graph` calls the rows of `H` bits, and its columns checks."""
+"""Random parity-check matrices."""
 
 import math
 
@@ -43,7 +43,7 @@ def _row_degrees(checks: Fractions, rows: int, edges: int) -> Array:
 
 def _searching(graph: Graph) -> tuple[tuple, tuple, tuple]:
     """What the kernels of `chains` need: the lists, the base, and room for a search."""
-    room = np.zeros(graph.bits, np.int16), np.zeros(graph.bits, np.int64)
+    room = np.zeros(graph.height, np.int16), np.zeros(graph.height, np.int64)
     return graph.adjacency(), (graph.pointers, graph.lift), room
 
 
@@ -51,7 +51,7 @@ def degree_two_girth(graph: Graph) -> int | None:
     """The fewest columns of degree 2 that form a cycle; None if it takes over `LONGEST_CYCLE`."""
     from quantizer.graphs import chains
 
-    costs = (graph.check_degrees == 2).astype(np.int64)
+    costs = (graph.column_degrees == 2).astype(np.int64)
     found = chains.shortest(LONGEST_CYCLE + 1, costs, *_searching(graph))
     return found if found <= LONGEST_CYCLE else None
 
@@ -61,10 +61,10 @@ def _aims(graph: Graph) -> tuple[Array, Array]:
 
     Paths multiply with their length until they reach every row. Longer cycles than that must stay.
     """
-    degrees, each = graph.check_degrees, graph.bit_degrees.astype(float)
+    degrees, each = graph.column_degrees, graph.row_degrees.astype(float)
     onward = each @ (each - 1) / each.sum() ** 2
     twos, threes = (onward * d * (d - 1) * (degrees == d).sum() for d in (2, 3))
-    reach = math.log(max(min(graph.bits, (_WORK / len(graph.rows)) ** 2), 2))
+    reach = math.log(max(min(graph.height, (_WORK / len(graph.rows)) ** 2), 2))
     growths = np.linspace(1.2, 12, 1081)
     mixed = growths[np.abs(twos / growths + threes / growths**_THREE - 1).argmin()]
     lengths = np.array([reach / math.log(max(twos, 1.2)), reach / math.log(mixed)])
@@ -77,7 +77,7 @@ def _mended(graph: Graph, rng: np.random.Generator) -> Graph:
     from quantizer.graphs import chains
 
     aims, (lists, *more) = _aims(graph), _searching(graph)
-    seen, tangled = np.zeros(graph.checks, np.int32), graph.four_cycles()
+    seen, tangled = np.zeros(graph.width, np.int32), graph.four_cycles()
     for done in range(_PASSES):
         edges = np.flatnonzero(aims[1][-1][graph.columns] + tangled)
         kept = sum(

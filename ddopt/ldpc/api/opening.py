@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -15,12 +14,8 @@ import scipy
 from ddopt.formats.degrees.fractions import PERSPECTIVES
 from ddopt.formats.degrees.polynomials import is_typed, read_expression
 from ddopt.formats.format import Content, Degrees, Reading
-from ddopt.formats.registry import read_file
 from ddopt.formats.text.choices import checked_columns
-from ddopt.ldpc.formats.design_file import holds_design, read_design, small_text
-from ddopt.ldpc.formats.polynomials import commented_checks
-from ddopt.ldpc.formats.puncturing import read_punctured
-from ddopt.ldpc.formats.tables import read_table
+from ddopt.ldpc.formats.reading import read_source
 from ddopt.ldpc.model.code import Code
 from ddopt.ldpc.model.design import Design
 from ddopt.ldpc.optimize.climb import at_rate
@@ -61,35 +56,14 @@ class Opened:
         return self.design.family if self.design and channel is None else family_of(channel)
 
 
-def is_ldpc(source: object) -> bool:
-    """Whether an argument of `export` is an LDPC design, its file, or an LDPC code."""
-    text = small_text(source)
-    return isinstance(source, Design | Code) or (holds_design(text) and '"channel"' in text)
-
-
-def _matrix_file(path: files.PathLike, options: Reading) -> Content | Code:
-    """A file of the table of formats. Its reader tells of puncturing in a note, which is ours."""
-    with warnings.catch_warnings(record=True, action="always") as notes:
-        content = read_file(path, options)
-    others = [said for said in notes if not str(said.message).startswith("the file punctures")]
-    for said in others:
-        warnings.warn(said.message, stacklevel=2)
-    if len(others) == len(notes) or not isinstance(content, Graph):
-        return content
-    blocks = read_punctured(path, len(content.check_degrees))
-    with files.naming(path):
-        return Code(content, blocks)
-
-
-def _file(path: files.PathLike, options: Reading) -> Content | Code | Design:
-    text = small_text(path)
-    with files.naming(path):
-        own = read_design(text) if holds_design(text) else read_table(text)
-        checks = commented_checks(text)
-    if own is not None:
-        return own if isinstance(own, Design) else [own]
-    content = _matrix_file(path, options)
-    return [Degrees(content[0].checks, checks)] if checks and isinstance(content, list) else content
+def _in_memory(matrix: Any, transpose: bool | None) -> Graph:
+    graph = Graph.from_matrix(matrix.T if transpose else matrix)
+    if transpose is None and graph.height > graph.width:
+        raise InputError(
+            f"H has {graph.height:,} rows and {graph.width:,} columns, more checks than bits; "
+            "transpose it, or give transpose=False if many of the checks are redundant"
+        )
+    return graph
 
 
 def _content(source: Any, options: Reading) -> Content | Code | Design:
@@ -100,14 +74,14 @@ def _content(source: Any, options: Reading) -> Content | Code | Design:
     if isinstance(source, tuple | list) and [isinstance(s, Mapping) for s in source] == [True] * 2:
         return [Degrees(*source)]
     if isinstance(source, np.ndarray) or scipy.sparse.issparse(source):
-        return Graph.from_matrix(source.T if options.transpose else source)
+        return _in_memory(source, options.transpose)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             "expected an LDPC design, a code, a matrix, a pair of degree mappings, a name or a "
             f"path, not {type(source).__name__}"
         )
     if isinstance(source, os.PathLike) or (os.path.exists(source) and not os.path.isdir(source)):
-        return _file(source, options)
+        return read_source(source, options)
     if (name := source.strip()).lower().startswith("regular:"):
         if not (pair := re.fullmatch(r"\s*([0-9]{1,9})\s*,\s*([0-9]{1,9})\s*", name[8:])):
             raise InputError(f"write a regular ensemble like regular:3,6, not {name!r}")
@@ -126,7 +100,7 @@ def _from_degrees(found: list[Degrees], rate: float | None, swap: bool) -> LdpcE
         raise InputError(f"the table holds {len(found)} distributions; choose one with --columns")
     if found[0].variables is not None:
         sides = found[0].checks, found[0].variables
-        return LdpcEnsemble(*sides[:: -1 if swap else 1])
+        return LdpcEnsemble(*sides[:: -1 if swap else 1]).check_rate()
     if rate is None:
         raise InputError(
             "this gives the variable nodes only; add rho(x), or give --rate for checks of two "
@@ -166,7 +140,7 @@ def open_ensemble(source: EnsembleLike, rate: float | None = None, **reading: An
     elif isinstance(content, Design):
         opened = Opened(content.ensemble, design=content)
     elif isinstance(content, LdgmDesign):
-        opened = Opened(LdpcEnsemble.dual_of(content.ensemble))
+        opened = Opened(LdpcEnsemble.dual_of(content.ensemble).check_rate())
     else:
         assert isinstance(content, list)
         opened = Opened(_from_degrees(content, rate, bool(options.transpose)))

@@ -54,6 +54,7 @@ class Design:
 
     def __post_init__(self) -> None:
         family, ensemble = family_of(self.channel), LdpcEnsemble(self.lambda_, self.rho)
+        ensemble.check_rate()
         if not 0 <= real_number("the punctured share", self.punctured) < 1 - ensemble.rate:
             raise InputError(
                 f"a share of {self.punctured:g} is punctured, and it must be below the share of "

@@ -33,6 +33,9 @@ class LdpcEnsemble:
     def __post_init__(self) -> None:
         object.__setattr__(self, "lambda_", read_only(normalised(self.lambda_, "variable")))
         object.__setattr__(self, "rho", read_only(normalised(self.rho, "check")))
+
+    def check_rate(self) -> Self:
+        """These degrees, if they have fewer checks than bits. Only a given matrix may have more."""
         if self.rate < 1e-9:
             variables, checks = (1 / nodes_per_edge(side) for side in (self.lambda_, self.rho))
             raise InputError(
@@ -40,6 +43,7 @@ class LdpcEnsemble:
                 f"{checks:.4g} give rate {self.rate:.4g}, so the code carries nothing; the "
                 "variable nodes come first and have the lower degree, as in regular:3,6"
             )
+        return self
 
     @classmethod
     def dual_of(cls, ensemble: Ensemble) -> Self:

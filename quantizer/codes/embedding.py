@@ -98,6 +98,11 @@ def embed(
         )
     settings = code.settings.updated(iterations=iterations)
     symbols, shape = _symbols(code, cover, code.dither, "cover"), np.shape(cover)
+    if (dtype := np.asarray(cover).dtype).kind == "b" and problem.size > 2:
+        raise InputError(
+            f"the cover is boolean, and cannot hold the {problem.size} symbols of {problem}; give "
+            "it an integer type, or use a code for hamming:2"
+        )
     costs = np.ones(shape) if costs is None else read_costs(costs)
     if costs.shape not in (shape, (code.n,)):
         raise InputError(f"the costs have shape {costs.shape}, and the cover has {shape}")
@@ -120,7 +125,7 @@ def embed(
     choices = wrong, _repaired(code, wrong, leads, _DEAR)
     wrong = min(choices, key=lambda checks: leads[code._labels(checks) > 0].sum())
     chosen = np.argsort(code.mapping)[code._labels(own ^ wrong)]
-    return problem.reconstruct(chosen, code.dither).reshape(shape).astype(np.asarray(cover).dtype)
+    return problem.reconstruct(chosen, code.dither).reshape(shape).astype(dtype)
 
 
 def extract(code: Code | PathLike, stego: Any, *, dither: Any = None) -> Array:

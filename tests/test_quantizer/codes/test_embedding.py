@@ -144,6 +144,14 @@ def test_bad_input_names_its_cause(change, cause):
         embed(hamming_code(), **{"cover": [0] * 7, "message": [1, 0, 1]} | change)
 
 
+def test_a_boolean_cover_keeps_its_message_or_is_refused(code):
+    _, cover, message = draw(code, 4)
+    with pytest.raises(InputError, match="boolean, and cannot hold the 4 symbols"):
+        embed(code, cover > 1, message)
+    stego = embed(hamming_code(), np.ones(7, bool), [1, 0, 1])
+    assert (stego.dtype, extract(hamming_code(), stego).tolist()) == (bool, [1, 0, 1])
+
+
 def test_embed_points_real_values_to_quantize(make_code):
     with pytest.raises(InputError, match="code.coset"):
         embed(make_code("mse:2", matrix=[[1, 1]]), [0.0, 1.0], [1])

@@ -73,5 +73,5 @@ class DataOptions:
     sheet: o.Sheet = None
     split_digits: o.SplitDigits = None
 
-    def read(self, path: Path, *, real: bool, alphabet: int | None) -> Array:
-        return ddopt.read_data(path, real=real, alphabet=alphabet, **asdict(self))
+    def read(self, path: Path, *, real: bool, alphabet: int | None, exact: bool = False) -> Array:
+        return ddopt.read_data(path, real=real, alphabet=alphabet, exact=exact, **asdict(self))

@@ -19,6 +19,7 @@ class DataReading:
     split_digits: bool | None = None
     variable: str | None = None
     sheet: str | int | None = None
+    exact: bool = False
 
 
 @dataclass(frozen=True)

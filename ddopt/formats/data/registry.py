@@ -54,6 +54,7 @@ def read_data(
     sheet: str | int | None = None,
     alphabet: int | None = None,
     split_digits: bool | None = None,
+    exact: bool = False,
 ) -> Array:
     """An array from text, `.xlsx`, `.npy`, `.npz`, `.mat`, `.wav` or an image, compressed or not.
 
@@ -69,6 +70,7 @@ def read_data(
         sheet: The sheet to read, by name or by number from 1.
         alphabet: How many symbols there are, which shows whether `10` is one symbol or two.
         split_digits: Whether each digit is a symbol, as in `0110`.
+        exact: Refuse a whole number in text that a double cannot hold, and do not round it.
 
     >>> import ddopt, pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -88,6 +90,7 @@ def read_data(
         split_digits=_flag("split_digits", split_digits),
         variable=instance("the variable", variable, str | None),
         sheet=instance("the sheet", sheet, str | int | None),
+        exact=bool(_flag("exact", exact)),
     )
     with files.open_checked(path, growth=2) as file, files.naming(path):
         kind = _format_in(file, files.extension(path))

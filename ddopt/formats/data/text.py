@@ -7,6 +7,7 @@ import numpy as np
 
 from ddopt.formats.data.arrays import flat_if_thin, one_variable, with_columns
 from ddopt.formats.data.kind import DataFormat, DataReading, DataWriting
+from ddopt.formats.data.long_integers import check_long_integers
 from ddopt.formats.data.symbols import read_digits
 from ddopt.formats.data.table import read_table
 from ddopt.formats.text.cells import tidy
@@ -42,6 +43,10 @@ def _json_fields(text: str) -> dict[str, Array | None]:
 def _read(file: BinaryIO, options: DataReading) -> Array:
     limits.require_memory(_GROWTH * files.size_of(file), "reading it")
     text = tidy(files.decoded(file.read()))
+    return check_long_integers(text, _parsed(text, options), options)
+
+
+def _parsed(text: str, options: DataReading) -> Array:
     if is_octave(text):
         return flat_if_thin(one_variable(read_octave(text), options))
     if text[:100].lstrip().startswith("{") and text[-100:].rstrip().endswith("}"):

@@ -5,6 +5,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ddopt.formats.data.kind import DataFormat, DataReading, DataWriting
+from ddopt.formats.data.long_integers import check_long_integers
 from ddopt.formats.data.table import read_table
 from ddopt.formats.text import sheets
 from ddopt.formats.text.cells import tidy
@@ -14,7 +15,8 @@ _LARGEST = 2**20 - 1, 2**14  # Excel's rows below a header, and its columns
 
 
 def _read(file: BinaryIO, options: DataReading) -> Array:
-    return read_table(tidy(sheets.read_sheet(file, options.sheet)), options, sheets.DELIMITER)
+    text = tidy(sheets.read_sheet(file, options.sheet))
+    return check_long_integers(text, read_table(text, options, sheets.DELIMITER), options)
 
 
 def _write(file: BinaryIO, values: Array, _: DataWriting) -> None:

@@ -41,7 +41,9 @@ def compress(
     with working("Compressing") as progress:
         named = source_named(problem)
         alphabet = len(named.table) if isinstance(named, FiniteSource) else None
-        values = reading.read(source, real=alphabet is None, alphabet=alphabet)
+        values = reading.read(
+            source, real=alphabet is None, alphabet=alphabet, exact=distortion == 0
+        )
         work = compressor(
             values,
             rate=rate,
@@ -60,6 +62,7 @@ def compress(
         return print_json(result.to_dict())
     snr_words = "" if result.snr_db is None else f" (SNR {result.snr_db:.3f} dB)"
     gap_words = "" if result.gap_db is None else f", so the gap is {result.gap_db:.3f} dB"
+    bound = f"{shown(result.bound_distortion, '.6g')} at this rate{gap_words}"
     gain = f"{shown(result.gain_over_scalar_db, '+.3f')} dB over scalar quantization"
     print_facts(
         [
@@ -68,7 +71,7 @@ def compress(
                 f"{result.values:,} values in {result.bytes:,} bytes: {result.rate:.4f} bits each",
             ),
             ("Distortion", f"{result.distortion:.6g}{snr_words}"),
-            ("Bound", f"{shown(result.bound_distortion, '.6g')} at this rate{gap_words}"),
+            ("Bound", f"unknown: {result.no_bound_reason}" if result.no_bound_reason else bound),
             ("Code", gain if result.coded else "none: coding each value by itself did as well"),
         ]
     )

@@ -198,7 +198,7 @@ class Encoder:
             choices = pricing.choices(groups, prices, subsets)
             data += pack_block(model, groups, subsets, choices, values, pricing.exact)
             outputs = stored(unpack_block(header, block, data)[1], header.dtype).astype(float)
-            return data, float((pricing.distortion(values, outputs) / numbers.count).sum())
+            return data, pricing.share(values, outputs, numbers.count)
 
         memory = (block_memory(code) if code else 0) + (100 + 40 * model.size) * min(
             numbers.count, LONGEST_BLOCK

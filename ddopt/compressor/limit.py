@@ -1,45 +1,116 @@
 """The rate-distortion bound of data whose classes each have their own histogram."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ddopt.compressor.numbers import Numbers
+from ddopt.compressor.repeats import repeats_in
 from ddopt.theory.blahut_arimoto import scalar_point
 from quantizer.toolkit import FINE, MEAN_UNIT, Array, Model, merged
 
 _FINEST, _PER_BIN = 24, 30  # errors in a spread, and numbers in a bin, that a histogram can resolve
+_NEAR = 4  # errors, within which two values may be taken for each other
+_UNRESOLVED = 0.05  # the share of the numbers that an estimate may get wrong
+_TURNS, _CLOSE = 14, 0.02  # of the search for the slope, and the bits by which it may miss
 
 
-def _point(values: Array, error: float) -> tuple[float, float]:
-    """The rate, and the distortion in squared `error`s. Past the histogram, it is 6.02 dB a bit."""
-    values = np.clip(values / error, -1e14, 1e14)
-    quartiles = np.quantile(values, [0.25, 0.75])
-    spread = (quartiles[1] - quartiles[0]) / 1.35
-    finer = max(spread / min(_FINEST, max(len(values) / _PER_BIN / 24, 2)), 1.0)
-    atoms, counts = merged(values / finer, None, min(1 / 8, max(spread / finer / 40, 1e-3)))
+class Bound(NamedTuple):
+    """The least distortion, or else why it is not known."""
+
+    distortion: float | None
+    reason: str | None = None
+
+
+class _Point(NamedTuple):
+    """Bits, and squared errors. `doubt` is the share of that distortion which is a guess."""
+
+    rate: float
+    distortion: float
+    doubt: float
+
+
+def _nearest(values: Array, others: Array) -> Array:
+    """Each value's distance from the rising `others`."""
+    ends = np.concatenate([[-np.inf], others, [np.inf]])
+    after = np.searchsorted(ends, values)
+    return np.minimum(values - ends[after - 1], ends[after] - values)
+
+
+def _on_histogram(values: Array, spacing: float) -> tuple[float, float]:
+    """Blahut and Arimoto's point at an error of 1."""
+    values = np.sort(values)  # a wider gap changes nothing, and would cost the rest their digits
+    values = np.cumsum(np.minimum(np.diff(values, prepend=values[0]), 10 * _NEAR))
+    atoms, counts = merged(values, None, spacing)
     point = scalar_point(atoms, counts / counts.sum(), 0.5, 40, 5)
-    return point.rate + math.log2(finer), point.distortion
+    return point.rate, point.distortion
 
 
-def least_distortion(numbers: Numbers, model: Model, rate: float, distortion: float) -> float:
-    """At `rate` bits for each number, by reverse water-filling from near the file's own point."""
+def _point(values: Array, shared: Array, error: float) -> _Point:
+    """At the slope of that `error`. `shared` marks the values that stand out as repeated.
+
+    Past its histogram, a continuous class gains 6.02 dB a bit. Repeated values do not.
+    """
+    values = np.clip(values / error, -1e150, 1e150)
+    rest = values[~shared]
+    distinct, counts = np.unique(rest, return_counts=True)
+    if len(distinct) < 2 or ((counts > 1).mean() > 0.3 and np.median(np.diff(distinct)) > 1.5):
+        return _Point(*_on_histogram(values, 1 / 64), 0.0)
+    spread = np.ptp(np.quantile(rest, [0.25, 0.75])) / 1.35
+    finer = max(spread / min(_FINEST, max(len(rest) / _PER_BIN / 24, 2)), 1.0)
+    spacing = min(1 / 8, max(spread / finer / 40, 1e-3))
+    apart = np.diff(distinct, prepend=-np.inf, append=np.inf) > _NEAR * finer
+    doubt = float(np.sum(apart[1:] & apart[:-1] & (counts == 1))) / len(rest)
+    if finer == 1:
+        return _Point(*_on_histogram(values, spacing), doubt)
+    rate, distortion = _on_histogram(rest / finer, spacing)
+    atoms, repeats = np.unique(values[shared], return_counts=True)
+    doubt += float(np.mean(_nearest(rest, atoms) < _NEAR))
+    share, symbol = len(rest) / len(values), scipy.stats.entropy([len(rest), *repeats], base=2)
+    return _Point(symbol + share * (rate + math.log2(finer)), share * distortion, doubt)
+
+
+def _classes(numbers: Numbers, model: Model | None) -> list[tuple[Array, Array]]:
+    """Each class's sample about its groups' means, and which of those values are shared."""
     indices, sample = numbers.sample
+    shared = np.isin(sample, repeats_in(sample).values)
+    if model is None:
+        return [(sample, shared)]
     groups = model.groups(indices)
-    centred = sample - model.centre - model.step * MEAN_UNIT / FINE * model.means[groups]
+    centred = sample - np.where(shared, 0, model.step * MEAN_UNIT / FINE * model.means[groups])
     order = np.argsort(classes := model.classes[groups], kind="stable")
-    parts = [
-        part for part in np.split(centred[order], np.cumsum(np.bincount(classes))) if len(part)
-    ]
-    shares, error, bound = (
-        np.array([len(part) for part in parts]) / len(sample),
-        model.step / 2,
-        0.0,
-    )
-    for _ in range(8):
-        reached, squares = shares @ np.array([_point(part, error) for part in parts])
-        bound = error**2 * (squares - 2 * math.log(2) * (rate - reached))
-        if abs(rate - reached) < 0.02:
-            break
-        error *= 2.0 ** min(max(reached - rate, -2), 2)
-    return min(max(bound, 0.0), distortion)
+    parts = np.split(order, np.cumsum(np.bincount(classes)))
+    return [(centred[part], shared[part]) for part in parts if len(part)]
+
+
+def least_distortion(numbers: Numbers, model: Model | None, rate: float, error: float) -> Bound:
+    """At `rate` bits for each number, by reverse water-filling over the `model`'s classes.
+
+    The search starts at the slope where the root-mean-square error is `error`.
+    """
+    classes = _classes(numbers, model)
+    shares = np.array([len(values) for values, _ in classes]) / len(numbers.sample[1])
+    counts = [np.unique(values, return_counts=True)[1] for values, _ in classes]
+    if sum(np.sum(part == 1) for part in counts) < 10 + len(numbers.sample[1]) / 1000 and (
+        rate >= shares @ [scipy.stats.entropy(part, base=2) for part in counts]
+    ):
+        return Bound(0.0)
+    fine, coarse, slope, before = 0.0, math.inf, 1.0, None
+    for _ in range(_TURNS):
+        points = np.array([_point(*part, error) for part in classes])
+        reached, squares, _ = shares @ points
+        if abs(miss := reached - rate) < _CLOSE * squares:
+            if (shares * points[:, 1]) @ points[:, 2] > _UNRESOLVED * squares or (
+                shares @ points[:, 2] > _UNRESOLVED
+            ):
+                return Bound(None, "there are too few values to show their law at this precision")
+            return Bound(float(error**2 * (squares + 2 * math.log(2) * miss)))
+        fine, coarse = (error, coarse) if miss > 0 else (fine, error)
+        if before:
+            slope = max((before[1] - miss) / math.log2(error / before[0]), 1e-3)
+        before, error = (error, miss), error * 2.0 ** min(max(miss / slope, -3), 3)
+        if not fine < error < coarse:
+            error = math.sqrt(fine) * math.sqrt(coarse)
+    return Bound(None, "the search for this rate on the data's curve did not settle")

@@ -21,6 +21,13 @@ from quantizer.toolkit import (
 _ESCAPE_BITS, _RAW_BITS = 16, 64  # after an escape, beyond the class's scale; after an exact one
 
 
+def squared_share(numbers: Array, outputs: Array, count: int) -> float:
+    """The squared errors over `count`: 0 only if nothing changed, even where squares underflow."""
+    if (numbers == outputs).all():
+        return 0.0
+    return max(float(((numbers - outputs) ** 2 / count).sum()), math.ulp(0))
+
+
 class Prices(NamedTuple):
     """By number (row) and subset. `costs` are in nats, and `points` as `Choices` splits them."""
 
@@ -42,8 +49,9 @@ class Pricing(ABC):
     @abstractmethod
     def prices(self, groups: Array, numbers: Array) -> Prices: ...
 
-    def distortion(self, numbers: Array, outputs: Array) -> Array:
-        return (numbers - outputs) ** 2
+    def share(self, numbers: Array, outputs: Array, count: int) -> float:
+        """What these numbers add to the mean distortion of `count`."""
+        return squared_share(numbers, outputs, count)
 
     def whole_type(self, own: np.dtype) -> np.dtype:
         """The type in which a source of whole numbers comes back."""
@@ -122,8 +130,8 @@ class Tabulated(Pricing):
         most = 1 if own.kind == "b" else np.iinfo(own).max
         return own if self._table.shape[1] - 1 <= most else np.dtype("u1")
 
-    def distortion(self, numbers: Array, outputs: Array) -> Array:
-        return self._table[numbers.astype(np.intp), outputs.astype(np.intp)]
+    def share(self, numbers: Array, outputs: Array, count: int) -> float:
+        return float((self._table[numbers.astype(np.intp), outputs.astype(np.intp)] / count).sum())
 
 
 def posteriors(prices: Prices) -> Array:

@@ -12,7 +12,9 @@ class Compression:
         rate: Every bit of the file.
         distortion: Measured by decoding the file.
         bound_distortion, gap_db: The least distortion at `rate` for independent values with the
-            histograms of the data's classes, or for the named source; and `distortion` over it.
+            histograms of the data's classes, or for the named source if the data follows it; and
+            `distortion` over it.
+        no_bound_reason: Why `bound_distortion` is None, if it is.
         gain_over_scalar_db: Over entropy-coded scalar quantization in a file of this size.
         coded: Whether the file uses an LDGM code, and did not fall back on that.
     """
@@ -26,6 +28,7 @@ class Compression:
     gap_db: float | None
     gain_over_scalar_db: float | None
     coded: bool
+    no_bound_reason: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return dict(vars(self))

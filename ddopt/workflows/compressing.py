@@ -5,17 +5,19 @@ import math
 
 import numpy as np
 
-from ddopt.compressor import control, exact, limit
+from ddopt.compressor import control, exact
 from ddopt.compressor.control import Goal
 from ddopt.compressor.encoder import Encoder, File, outlook
 from ddopt.compressor.families import Family, FiniteFamilies, RealFamilies
+from ddopt.compressor.limit import Bound, least_distortion
 from ddopt.compressor.pricing import Pricing
 from ddopt.model.compression import Compression
 from ddopt.theory.rate_distortion import at_rate, highest_rate
-from quantizer.toolkit import FiniteSource, InputError, Model, ScalarSource, Source, header_of, note
+from quantizer.toolkit import FiniteSource, InputError, ScalarSource, Source, header_of, note
 
 _SHORTEST_CODE = 1500  # numbers. With fewer, a graph's node counts cost more than the code gains
 _SURE_GAIN = 0.15  # dB over the scalar outlook, beyond which no scalar file need be made
+_SAME_LAW = 0.15  # dB between two bounds, which sampling alone can explain
 
 
 def _decibels(above: float | None, below: float | None) -> float | None:
@@ -131,23 +133,35 @@ class Compressor:
             )
         return best.data
 
-    def _bound(self, file: File, model: Model) -> float | None:
+    def _estimate(self, file: File) -> Bound:
         numbers, source = self.numbers, self.source
         rate = 8 * len(file.data) / numbers.count
         if isinstance(source, FiniteSource) and isinstance(self._families, FiniteFamilies):
             own = self._families.source
             if own is None or rate >= self._families.top:
-                return float(self._families.weights @ source.table.min(axis=1))
-            return at_rate(own, rate).distortion
-        if source is not None and rate < highest_rate(source):
-            return at_rate(source, rate).distortion * numbers.variance / numbers.parts
-        if not file.distortion or model.palette is not None:
-            return None if file.distortion else 0.0
-        return limit.least_distortion(numbers, model, rate, file.distortion)
+                return Bound(float(self._families.weights @ source.table.min(axis=1)))
+            return Bound(at_rate(own, rate).distortion)
+        if not file.distortion:
+            return Bound(0.0)
+        model = header_of(file.data).model
+        error = math.sqrt(file.distortion) if model.palette is not None else model.step / 2
+        found = least_distortion(numbers, model, rate, error)
+        if source is not None and found.distortion and rate < highest_rate(source):
+            named = at_rate(source, rate).distortion * numbers.variance / numbers.parts
+            if abs(_decibels(named, found.distortion) or 0) < _SAME_LAW:
+                return Bound(named)
+        return found
+
+    def _bound(self, file: File) -> Bound:
+        """A named law's bound counts only if the data's own agrees with it."""
+        found = self._estimate(file)
+        if (found.distortion or 0) > file.distortion * (1 + 1e-9):
+            return Bound(None, "the file does better than the estimate for independent values")
+        return found
 
     def figures(self) -> Compression:
         (file, gain), numbers = self._outcome, self.numbers
-        bound = self._bound(file, header_of(file.data).model)
+        bound, reason = self._bound(file)
         distortion = numbers.parts * file.distortion
         symbols = isinstance(self.source, FiniteSource)
         return Compression(
@@ -160,4 +174,5 @@ class Compressor:
             gap_db=_decibels(file.distortion, bound),
             gain_over_scalar_db=gain,
             coded=file.coded,
+            no_bound_reason=reason,
         )

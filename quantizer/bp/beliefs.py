@@ -10,7 +10,7 @@ from quantizer.bp.vector import LINE
 from quantizer.support.arrays import Array, aligned
 
 _CHUNK = 32_768  # priors made at once, which stay in the cache
-_STRONGEST_START = 0.9
+STRONGEST_START = 0.9
 
 
 class Beliefs:
@@ -44,7 +44,7 @@ class Beliefs:
     def start(self, spread: float, rng: np.random.Generator) -> None:
         """Before any sweep: give the bits uniform random priors, of that spread in `L` if small."""
         draws = rng.bit_generator.random_raw(self.count // 4 + 1).view(np.int16)[: self.count]
-        marginals.start(self.totals, draws, min(spread * 3**0.5 / 2, _STRONGEST_START), self.lanes)
+        marginals.start(self.totals, draws, min(spread * 3**0.5 / 2, STRONGEST_START), self.lanes)
 
     def leverage(self) -> float:
         """How much a tilt moves a bit: its degree, times the doubt that the priors leave."""

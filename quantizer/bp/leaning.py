@@ -5,7 +5,7 @@ from quantizer.bp.vector import Lanes, load, load_ring, maximum, minimum, store,
 from quantizer.support.arrays import Array
 from quantizer.support.compiling import kernel
 
-_SUREST = 0.9  # so that the prior can be divided out again
+SUREST = 0.9  # so that the prior can be divided out again
 
 
 @kernel(nogil=True, error_model="numpy")
@@ -16,7 +16,7 @@ def lean(totals: Array, frames: Array, leanings: Array, strength: float, lanes: 
     for group in range(len(totals) // ring):
         ratio = load_ring(totals, group * ring, frames[group], lanes)
         old, frames[group] = load(leanings, group * width, lanes), 0
-        new = minimum(maximum((1.0 - 2.0 / (1.0 + ratio)) * strength, -_SUREST), _SUREST)
+        new = minimum(maximum((1.0 - 2.0 / (1.0 + ratio)) * strength, -SUREST), SUREST)
         store(leanings, group * width, new)
         change = (1.0 + new) * (1.0 - old) / ((1.0 - new) * (1.0 + old))
         store_ring(totals, group * ring, ratio * change)

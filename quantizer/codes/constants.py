@@ -4,6 +4,7 @@ from typing import Any
 
 from quantizer.codes.block import SETTLED, plan_of, prior_t
 from quantizer.codes.code import Code
+from quantizer.schedules.feedback_constants import FEEDBACK
 
 
 def resolved_settings(code: Code) -> dict[str, Any]:
@@ -15,25 +16,24 @@ def resolved_settings(code: Code) -> dict[str, Any]:
 def constants() -> dict[str, float]:
     """Those that a run uses, whatever its settings."""
     from quantizer.bp import beliefs, leaning, priors, sweep, thinning
-    from quantizer.schedules import feedback
 
     return {
         "prior_floor": priors.FLOOR,
         "message_one": sweep.ONE,
         "headroom": thinning.HEADROOM,
         "least_progress": thinning.LEAST_PROGRESS,
-        "least_spread": feedback._LEAST_SPREAD,
-        "strongest_start": beliefs._STRONGEST_START,
-        "reference_leverage": feedback._REFERENCE_LEVERAGE,
-        "least_leverage": feedback._LEAST_LEVERAGE,
-        "strongest_tilt": feedback._STRONGEST_TILT,
-        "quiet_bits": feedback._QUIET_BITS,
-        "noise_power": feedback._NOISE_POWER,
-        "response_floor": feedback._RESPONSE_FLOOR,
-        "response_power": feedback._RESPONSE_POWER,
-        "leaning": feedback._LEANING,
-        "surest_leaning": leaning._SUREST,
-        "reinforcing_sweeps": feedback._REINFORCING_SWEEPS,
-        "weakest_limit": feedback._WEAKEST_LIMIT,
+        "least_spread": FEEDBACK.least_spread,
+        "strongest_start": beliefs.STRONGEST_START,
+        "reference_leverage": FEEDBACK.reference_leverage,
+        "least_leverage": FEEDBACK.least_leverage,
+        "strongest_tilt": FEEDBACK.strongest_tilt,
+        "quiet_bits": FEEDBACK.quiet_bits,
+        "noise_power": FEEDBACK.noise_power,
+        "response_floor": FEEDBACK.response_floor,
+        "response_power": FEEDBACK.response_power,
+        "leaning": FEEDBACK.leaning,
+        "surest_leaning": leaning.SUREST,
+        "reinforcing_sweeps": FEEDBACK.reinforcing_sweeps,
+        "weakest_limit": FEEDBACK.weakest_limit,
         "settled": SETTLED,
     }

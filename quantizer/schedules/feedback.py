@@ -17,32 +17,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from quantizer.problems.problem import Sureness
+from quantizer.schedules.feedback_constants import FEEDBACK
 from quantizer.schedules.plan import Plan
 from quantizer.schedules.schedule import Schedule, Step
 
 if TYPE_CHECKING:
     from quantizer.bp.beliefs import Beliefs
-
-_MARGIN, _MARGIN_SWEEPS = 0.005, 10  # the progress left to decimation: this, or 10 sweeps' worth
-_LEAST_SPREAD = 0.003  # of the random priors; well above the messages' resolution
-_REFERENCE_LEVERAGE = 6.0  # the gain and the cap are stated for this leverage
-_STRONGEST_TILT = 0.2  # past it, a short block locks onto its own messages
-_LEAST_LEVERAGE = 2.5  # below it a tilt has too little grip, so the bits lean as well
-_LEANING = 0.3  # their strength for each unit of tilt, where the tilt has no grip at all
-# Saturated messages cannot tell a cheap error from a ruinous one. So a lead past the first figure
-# is squeezed into the room above it, and the room shrinks as the worst errors cost more.
-_SOFT_LEAD, _ROOM, _STAKES_POWER = 3.0, 4.7, 0.18
-# Where a random symbol costs ten times the saturation, one bit forced too early spoils a block. The
-# run then ends more slowly, leaves less to decimation, and softens more, the more so if hurried.
-_WARY_PACE, _WARY_MARGIN, _WARY_SOFTENING, _HURRIED = 2.4, 0.02, 0.17, 300
-_WARY_THINNING = 0.8  # there a stale message is costly too, so fewer checks sit a sweep out
-_QUIET_BITS, _NOISE_POWER = 10_000, 0.25  # with fewer bits progress is noisy, so the gain is less
-_REINFORCING_SWEEPS, _WEAKEST_LIMIT = 100, 0.3  # harder reinforcement overshoots a slow pace
-_WATCHED_BITS, _WATCHED_PER_SWEEP = (
-    8000,
-    10,
-)  # the progress is read from a sample, unless the bits lean
-_RESPONSE_FLOOR, _RESPONSE_POWER = 0.02, 0.3  # a tilt moves the progress least at either end
 
 
 class Feedback(Schedule):
@@ -57,37 +37,40 @@ class Feedback(Schedule):
     def __init__(self, beliefs: Beliefs, plan: Plan, rng: np.random.Generator) -> None:
         super().__init__(beliefs, plan, rng)
         # Weak random priors break the symmetry. They carry a third of the first sweep's progress.
-        spread = max(math.sqrt(2 * self.pace.target(0, plan.sweeps)), _LEAST_SPREAD)
+        spread = max(math.sqrt(2 * self.pace.target(0, plan.sweeps)), FEEDBACK.least_spread)
         beliefs.start(spread, rng)
         leverage = beliefs.leverage()
-        scale = _REFERENCE_LEVERAGE / max(leverage, _LEAST_LEVERAGE)
-        self._leaning = _LEANING * max(1 - leverage / _LEAST_LEVERAGE, 0)
-        watched = (
-            beliefs.count if self._leaning else _WATCHED_BITS + _WATCHED_PER_SWEEP * plan.sweeps
-        )
+        scale = FEEDBACK.reference_leverage / max(leverage, FEEDBACK.least_leverage)
+        self._leaning = FEEDBACK.leaning * max(1 - leverage / FEEDBACK.least_leverage, 0)
+        sample = FEEDBACK.watched_bits + FEEDBACK.watched_per_sweep * plan.sweeps
+        watched = beliefs.count if self._leaning else sample
         self._stride = max(beliefs.count // watched, 1)
-        self._cap = _STRONGEST_TILT * scale
-        self._gain = plan.gain * scale * min(beliefs.count / _QUIET_BITS, 1) ** _NOISE_POWER
-        self._strongest = min(max(_REINFORCING_SWEEPS / plan.sweeps, _WEAKEST_LIMIT), 1.0)
+        self._cap = FEEDBACK.strongest_tilt * scale
+        quiet = min(beliefs.count / FEEDBACK.quiet_bits, 1) ** FEEDBACK.noise_power
+        self._gain = plan.gain * scale * quiet
+        limit = FEEDBACK.reinforcing_sweeps / plan.sweeps
+        self._strongest = min(max(limit, FEEDBACK.weakest_limit), 1.0)
         self._beta, self._started = 0.0, False
 
     @staticmethod
     def planned(chosen: Mapping[str, Any], sureness: Sureness) -> Plan:
         iterations, lead, t_scale = chosen["iterations"] // chosen["attempts"], sureness.lead, 1.0
-        if lead > _SOFT_LEAD:
-            room = _ROOM * max(sureness.stakes, 1) ** -_STAKES_POWER
-            t_scale = (_SOFT_LEAD + room * math.tanh((lead - _SOFT_LEAD) / room)) / lead
+        if lead > FEEDBACK.soft_lead:
+            room = FEEDBACK.room * max(sureness.stakes, 1) ** -FEEDBACK.stakes_power
+            t_scale = (
+                FEEDBACK.soft_lead + room * math.tanh((lead - FEEDBACK.soft_lead) / room)
+            ) / lead
         ruin = min(sureness.ruin(t_scale), 1)
-        margin = min(_MARGIN, _MARGIN_SWEEPS / iterations)
+        margin = min(FEEDBACK.margin, FEEDBACK.margin_sweeps / iterations)
+        hurry = min(FEEDBACK.hurried_sweeps / iterations, 1) ** FEEDBACK.hurried_power
         defaults = {
-            "t_scale": t_scale
-            * (1 - _WARY_SOFTENING * ruin * min(_HURRIED / iterations, 1) ** 0.4),
-            "pace": 1.9 + _WARY_PACE * ruin,
-            "ramp": 0.35,
-            "thinning": Plan.thinning * t_scale * (1 - _WARY_THINNING * ruin),
-            "gain": 2.0,
-            "start": margin / 2,
-            "finish": 1 - margin * _WARY_MARGIN**ruin,
+            "t_scale": t_scale * (1 - FEEDBACK.wary_softening * ruin * hurry),
+            "pace": FEEDBACK.pace + FEEDBACK.wary_pace * ruin,
+            "ramp": FEEDBACK.ramp,
+            "thinning": Plan.thinning * t_scale * (1 - FEEDBACK.wary_thinning * ruin),
+            "gain": FEEDBACK.gain,
+            "start": margin * FEEDBACK.start_share,
+            "finish": 1 - margin * FEEDBACK.wary_margin**ruin,
         }
         return Plan(**{**defaults, **chosen, "recovery": False})
 
@@ -102,7 +85,8 @@ class Feedback(Schedule):
         self.sweep(target, self._beta)
         progress = beliefs.progress(for_decimation=decimating, stride=self._stride)
         if self._started and not ending:
-            response = (4 * max(progress * (1 - progress), 0) + _RESPONSE_FLOOR) ** _RESPONSE_POWER
+            midway = 4 * max(progress * (1 - progress), 0)
+            response = (midway + FEEDBACK.response_floor) ** FEEDBACK.response_power
             steered = self._beta + self._gain * (target - progress) / response
             self._beta = min(max(steered, 0.0), cap)
         if progress < target and decimating:

@@ -20,11 +20,17 @@ _POLL_SECONDS = 10
 
 
 def _leave_with_parent(parent: int) -> None:
-    """Make a worker end when the process that started it is killed."""
+    """Make a worker end when the process that started it is killed.
+
+    `os.getppid` cannot tell, because on Windows it keeps a dead parent's id.
+    """
+    import psutil
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

@@ -1,6 +1,5 @@
 """Running blocks on several cores. The kernels release the interpreter lock, so threads do."""
 
-import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
@@ -25,12 +24,12 @@ def check_progress(progress: Progress | None) -> None:
 
 
 def worker_count(jobs: int | None) -> int:
-    """`jobs`, or by default the cores that this process may use."""
+    """`jobs`, or by default the cores that this process may use, within a container's quota."""
     if jobs is not None:
         return whole_number("jobs", jobs, 1, 4096)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    import joblib
+
+    return joblib.cpu_count()
 
 
 def map_blocks(

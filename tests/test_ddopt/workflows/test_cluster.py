@@ -1,4 +1,6 @@
 import socket
+import subprocess
+import sys
 import threading
 
 import distributed
@@ -7,6 +9,7 @@ import psutil
 import pytest
 
 import ddopt
+from ddopt.workflows import cluster as clusters
 
 
 def test_dask_gives_the_same_results_when_a_worker_dies(mse4):
@@ -67,3 +70,17 @@ def test_a_worker_with_another_ddopt_or_none_is_named():
             client.run(exec, script, {})
             with pytest.raises(ddopt.InputError, match=message):
                 ddopt.table("mse:2", scheduler=cluster.scheduler_address)
+
+
+@pytest.mark.parametrize("reaped", [True, False])
+def test_a_worker_leaves_with_its_parent_though_getppid_keeps_the_id(monkeypatch, reaped):
+    left = threading.Event()
+    with subprocess.Popen([sys.executable, "-S", "-c", "input()"], stdin=subprocess.PIPE) as parent:
+        monkeypatch.setattr("os.getppid", lambda: parent.pid)  # as on Windows
+        monkeypatch.setattr("os._exit", lambda _: left.set())
+        clusters._leave_with_parent(parent.pid)
+        assert not left.wait(0.1)
+        parent.kill()
+        if reaped:
+            parent.wait()
+        assert left.wait(10)

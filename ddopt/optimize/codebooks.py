@@ -23,6 +23,7 @@ MAX_RATE = 8.0
 _EFFICIENCY = 0.998  # a design's threshold over its rate
 _LEAST_CODE_RATE, _HIGHEST_SHARE = 0.02, 0.9  # outside these a code is slow, or poor
 _FINALISTS, _ENOUGH, _STUBBORN = 12, 0.7, 0.2
+_COARSEST = 0.5  # the gap between doubles at the largest value, in root-mean-square errors
 _FIRST_ROUNDS, _ROUNDS, _TURNS = 120, 60, 8
 
 
@@ -108,10 +109,17 @@ def codable(problem: Problem | Source) -> Problem | Source:
 def coded(source: Source, rate: float | None) -> CodedSource:
     if rate is None:
         raise InputError(f"{source} has no best point, so give a rate (such as --rate 0.4)")
-    if at_rate(source, rate).rate > MAX_RATE:
+    if (point := at_rate(source, rate)).rate > MAX_RATE:
         raise InputError(
             f"a design for {source} takes up to {MAX_RATE:g} bits; `compress` takes more"
         )
+    if isinstance(source, ScalarSource):
+        largest = float(abs(source.atoms(point.t)[0]).max())
+        if math.ulp(largest) * math.sqrt(2 * point.t) > _COARSEST:
+            raise InputError(
+                f"{source} has values as large as {largest:.3g}, where doubles lie too far apart "
+                "for a codebook at this rate; leave out any fill value, or use `compress`"
+            )
     if (fit := best_fit(source, rate)) is None:
         raise InputError(
             f"at rate {rate:g}, no codebook for {source} leaves a code anything to do; use another "

@@ -59,21 +59,36 @@ def finite_point(weights: Array, table: Array, t: float) -> Point:
     return _point(t, weights, kernel, kernel * excess, masses, float(weights @ table.min(axis=1)))
 
 
+def _places(values: Array, weights: Array, spacing: float, reach: int) -> Array:
+    """The values in steps of the grid, where each sees the outputs within `reach` steps.
+
+    Clusters that share no output are measured from their own likeliest values, and laid side by
+    side, because a float cannot count the steps to a far one.
+    """
+    order, apart = np.argsort(values), 2 * reach + 2
+    rising, masses = values[order], weights[order]
+    cluster = np.cumsum(np.diff(rising, prepend=rising[0]) > apart * spacing)
+    first = np.flatnonzero(np.diff(cluster, prepend=-1))
+    steps = (rising - rising[np.lexsort((-masses, cluster))[first]][cluster]) / spacing
+    places = np.empty(len(values))
+    places[order] = steps + cluster * math.ceil(np.ptp(steps) + apart)
+    return places
+
+
 def scalar_point(
     values: Array, weights: Array, t: float, rounds: int = 400, finest: float = 20
 ) -> Point:
     """For squared error on weighted values. The outputs lie on a grid, near some value."""
     error = 1 / math.sqrt(2 * t)
-    centre = values[weights.argmax()]
     spread = math.sqrt(weights @ (values - weights @ values) ** 2)
     scale = min(error, spread or error)
     # A short range may call for a few isolated outputs, which only a fine grid can place.
     spacing = float(
         np.clip(np.ptp(values) / _FEW_OUTPUTS, scale / finest, scale / _OUTPUTS_PER_ERROR)
     )
-    places = (values - centre) / spacing
-    reach = math.ceil(min(_REACH * error, float(np.ptp(values))) / spacing)
-    near = np.rint(places)[:, None] + np.arange(-min(reach, 200), min(reach, 200) + 1)
+    reach = min(math.ceil(min(_REACH * error, float(np.ptp(values))) / spacing), 200)
+    places = _places(values, weights, spacing, reach)
+    near = np.rint(places)[:, None] + np.arange(-reach, reach + 1)
     grid, columns = np.unique(near, return_inverse=True)
     squares = ((near - places[:, None]) * spacing) ** 2
     layout = columns.ravel(), np.arange(len(values) + 1) * near.shape[1]

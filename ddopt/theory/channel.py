@@ -47,16 +47,24 @@ class Channel:
 
     @classmethod
     def at_distortion(cls, problem: Problem, distortion: float) -> Self:
-        """The point with `D0(t) = distortion`, or the end of the curve that is nearest to it."""
+        """The point with `D0(t) = distortion`, or the curve's end if the distortion is past it."""
         rule = problem.quadrature()
 
         def miss(log_t: float) -> float:
             return cls._of(problem, math.exp(log_t), rule).distortion - distortion
 
         centre = -math.log(np.ptp(rule[1]))
-        low, high = centre - 25, centre + 30
-        if miss(low) <= 0 or miss(high) >= 0:
-            return cls._of(problem, math.exp(low if miss(low) <= 0 else high), rule)
+        low, high = centre - 25, centre + 60
+        if miss(low) <= 0:
+            return cls._of(problem, math.exp(low), rule)
+        if (last := cls._of(problem, math.exp(high), rule)).distortion >= distortion:
+            if last.information < highest_information(problem) and not problem.zero_distortion:
+                raise InputError(
+                    f"the search for the bound of {problem} gave up at a distortion of "
+                    f"{last.distortion:.6g}, short of {distortion:.6g}; its distortions span too "
+                    "many powers of ten, so lower the largest"
+                )
+            return last
         return cls._of(problem, math.exp(scipy.optimize.brentq(miss, low, high, xtol=1e-12)), rule)
 
     @classmethod

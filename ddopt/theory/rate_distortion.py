@@ -18,7 +18,9 @@ from quantizer.toolkit import (
 MAX_RATE = 12.0
 _SCALAR_STEP, _FINITE_STEP = 1 / 32, 1e-5  # of ln t. Between points, a tangent is good to 5e-5 bit
 _HIGH_RESOLUTION = 2.0**11  # t, for variance 1, past which a law's curve is 6.02 dB to the bit
-_WIDEST = 40  # of ln t, either side of the start
+_WIDEST = 500  # of ln t, either side of 0, which covers samples from 1e-100 to 1e100
+_GUIDED = 5  # steps, after which a search doubles its stride until it is past, and then bisects
+_TIE = 1e-13  # of a table's range; a smaller difference is rounding
 
 
 @functools.lru_cache(maxsize=4096)
@@ -34,29 +36,51 @@ def point_at(source: Source, t: float) -> Point:
     return scalar_point(*source.atoms(t), t)
 
 
-def _approach(source: Source, short: Callable[[Point], float], guess: float) -> list[Point]:
-    """Points on the way to where `short` is 0. It is in bits, and falls as `t` rises."""
+def _bracket(source: Source, short: Callable[[Point], float], guess: float) -> tuple[Point, Point]:
+    """The neighbouring points between which `short` passes 0. It falls as `t` rises.
+
+    `short` is in bits, as if each were a factor of 4 in `t`. That only guides the steps: between
+    far clusters the curve stands still over many powers of `t`, so a small miss proves nothing.
+    """
     if isinstance(source, ScalarSource):
         step, start = _SCALAR_STEP, 4**guess / (2 * source.spread**2)
     else:
         assert isinstance(source, FiniteSource)
         step, start = _FINITE_STEP, 2 / float(source.table.max() - source.table.min())
-    place = round(math.log(start) / step)
-    low, high, tried = place - round(_WIDEST / step), place + round(_WIDEST / step), []
+    place, widest = round(math.log(start) / step), round(_WIDEST / step)
+    low, high, stride = -widest, widest, 0
+    tried: dict[int, Point] = {}
     while high - low > 1:
-        tried.append(point := point_at(source, math.exp(place * step)))
-        low, high = (place, high) if (miss := short(point)) > 0 else (low, place)
-        jump = round(miss * 2 * math.log(2) / step)  # a bit is a factor of 4 in t, at high rates
-        if not jump and step == _SCALAR_STEP:
-            break
-        place = place + jump if low < place + jump < high and len(tried) < 6 else (low + high) // 2
-    return tried
+        tried[place] = point_at(source, math.exp(place * step))
+        low, high = (place, high) if (miss := short(tried[place])) > 0 else (low, place)
+        guided = len(tried) < _GUIDED
+        stride = max(round(abs(miss) * 2 * math.log(2) / step), 1 if guided else 2 * stride)
+        place += stride if miss > 0 else -stride
+        if not low < place < high or (not guided and low in tried and high in tried):
+            place = (low + high) // 2
+    if low not in tried or high not in tried:
+        last = tried[low if low in tried else high]
+        raise InputError(
+            f"the search for the bound of {source} gave up at {last.rate:.6g} bits per symbol and "
+            f"a distortion of {last.distortion:.6g}; use a rate further from the ends of its range"
+        )
+    return tried[low], tried[high]
+
+
+def _distortion_range(source: Source) -> tuple[float, float]:
+    """At the highest rate, and at rate 0."""
+    if isinstance(source, FiniteSource):
+        weights, table = source.weights, source.table
+        return float(weights @ table.min(axis=1)), float((weights @ table).min())
+    assert isinstance(source, ScalarSource)
+    return 0.0, source.spread**2
 
 
 def highest_rate(source: Source) -> float:
     """Past it no distortion is left to remove, or the curve is not computed."""
     if isinstance(source, FiniteSource):
-        return point_at(source, 1e6 / float(source.table.max() - source.table.min())).rate
+        excess = source.table - source.table.min(axis=1, keepdims=True)
+        return point_at(source, 1e6 / float(excess[excess > _TIE * excess.max()].min())).rate
     return min(source.entropy, MAX_RATE) if isinstance(source, Sampled) else MAX_RATE
 
 
@@ -70,18 +94,24 @@ def at_rate(source: Source, rate: float) -> Point:
         return point_at(source, 4**rate / 2)._replace(rate=float(rate))
     tangents = (
         Point(p.t, float(rate), p.distortion - (rate - p.rate) * math.log(2) / p.t)
-        for p in _approach(source, lambda point: rate - point.rate, rate)
+        for p in _bracket(source, lambda point: rate - point.rate, rate)
     )
     return max(tangents, key=lambda point: point.distortion)  # the curve is convex
 
 
 def rate_at(source: Source, distortion: float, guess: float) -> float:
-    """`R(D)`, given a rate that is near it."""
+    """`R(D)`, given a rate to start the search from."""
     if isinstance(source, Gaussian):
         return max(-math.log2(distortion) / 2, 0.0)
 
-    def short(point: Point) -> float:
-        return min(max((point.distortion - distortion) * point.t / math.log(2), -2), 2)
+    least, most = _distortion_range(source)
+    if distortion >= most:
+        return 0.0
+    if distortion <= least:
+        return highest_rate(source)
 
-    points = _approach(source, short, guess)
+    def short(point: Point) -> float:
+        return math.log2(max((point.distortion - least) / (distortion - least), 1e-12)) / 2
+
+    points = _bracket(source, short, guess)
     return max(0.0, *(p.rate + (p.distortion - distortion) * p.t / math.log(2) for p in points))

@@ -9,6 +9,7 @@ from ddopt.theory.curve import Curve
 from ddopt.theory.density_evolution import COARSE_POINTS
 from ddopt.theory.ensemble import Ensemble
 from ddopt.theory.methods import evolution_for
+from quantizer.toolkit import ConvergenceWarning, note
 
 
 class Shortfall(NamedTuple):
@@ -42,4 +43,11 @@ def shortfall_at(
         return Shortfall(1 - channel.information / ensemble.rate(channel.problem.symbol_bits))
     evolution = evolution_for(channel.problem, mapping, points=COARSE_POINTS)
     curve = evolution.curve(ensemble, channel.information, 1e-5)
-    return shortfall_of(curve) if curve.converged else Shortfall(0.5, fold=0.5)
+    if curve.converged:
+        return shortfall_of(curve)
+    note(
+        "DE did not converge for these degrees, so the forecast only assumes that they lose half "
+        "of the rate; `validate` measures the loss",
+        ConvergenceWarning,
+    )
+    return Shortfall(0.5, fold=0.5)

@@ -14,14 +14,31 @@ from quantizer.support.fields import Fields
 
 _MAX_VALUES = 4096
 _PER_SPREAD = 128  # bins in the typical distance from the median
+_LEAST_BINS, _LEAST_ATOMS = 200, 64  # across the values, however far apart their clusters lie
 _LARGEST = 1e100
 
 
-def merged(values: Array, weights: Array | None, spacing: float) -> tuple[Array, Array]:
-    """The centroids and weights of the occupied bins of that width, in rising order."""
-    _, bins = np.unique(np.rint(values / spacing), return_inverse=True)
-    totals = np.bincount(bins, weights)
-    return np.bincount(bins, values if weights is None else values * weights) / totals, totals
+def merged(
+    values: Array, weights: Array | None, spacing: float, centre: float = 0.0
+) -> tuple[Array, Array]:
+    """The centroids and weights of the occupied bins of that width, in rising order.
+
+    One bin lies around `centre`. A value that is alone in its bin stays exact.
+    """
+    steps = np.rint((values - math.fmod(centre, spacing)) / spacing)
+    _, first, bins = np.unique(steps, return_index=True, return_inverse=True)
+    totals, offsets = np.bincount(bins, weights), values - values[first][bins]
+    moments = np.bincount(bins, offsets if weights is None else offsets * weights)
+    return values[first] + moments / totals, totals
+
+
+def _width(values: Array, parts: int) -> float:
+    """What one of so many equal parts of the rising values spans, where they lie close.
+
+    Unlike a deviation, it does not grow with the distance to an outlier or to another cluster.
+    """
+    borders = np.unique(values[np.linspace(0, len(values) - 1, parts + 1).astype(int)])
+    return float(np.quantile(np.diff(borders), 0.25, method="lower"))
 
 
 class Sampled(ScalarSource):
@@ -42,6 +59,7 @@ class Sampled(ScalarSource):
         self.entropy = -float(self._weights @ np.log2(self._weights))
         self.mode = float(self.quantile(np.array(0.5)))
         self.spread = math.sqrt(self._weights @ (values - self._weights @ values) ** 2)
+        self._widest_atom = _width(values, _LEAST_ATOMS)
 
     @classmethod
     def of(cls, samples: Any, name: str = "samples") -> Self:
@@ -55,9 +73,10 @@ class Sampled(ScalarSource):
             raise InputError("the data to fit needs at least two different values")
         centre = np.median(data)
         spacing = np.median(np.abs(data[data != centre] - centre)) / _PER_SPREAD
+        spacing = min(spacing, _width(values, _LEAST_BINS))
         while len(values) > _MAX_VALUES:
-            values, counts = merged(data - centre, None, spacing)
-            values, spacing = values + centre, 1.5 * spacing
+            values, counts = merged(data, None, spacing, centre)
+            spacing *= 1.5
         return cls({"name": name, "values": values, "counts": counts})
 
     @property
@@ -72,6 +91,8 @@ class Sampled(ScalarSource):
         """The samples that occur, rising, and their probabilities."""
         return self._values, self._weights
 
+    def spacing(self, t: float) -> float:
+        return min(super().spacing(t), self._widest_atom)
+
     def atoms(self, t: float) -> tuple[Array, Array]:
-        values, weights = merged(self._values - self.mode, self._weights, self.spacing(t))
-        return values + self.mode, weights
+        return merged(self._values, self._weights, self.spacing(t), self.mode)

@@ -6,6 +6,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from ddopt.formats.data import colours, tiff
 from ddopt.formats.data.arrays import with_columns
 from ddopt.formats.data.kind import DataFormat, DataReading, DataWriting
 from ddopt.formats.data.rounding import fitted
@@ -20,7 +21,8 @@ _WRITTEN = {
     ".pgm": "PPM",
     ".ppm": "PPM",
 }
-_MAGIC = re.compile(rb"\x89PNG|II[*+]\0|MM\0[*+]|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP", re.DOTALL)
+_TIFF = rb"II[*+]\0|MM\0[*+]"
+_MAGIC = re.compile(_TIFF + rb"|\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP", re.DOTALL)
 
 
 def _check_depth(image: Any) -> None:
@@ -34,33 +36,57 @@ def _check_depth(image: Any) -> None:
             "a grey image"
         )
     if re.search(r"L;[24]", stored) or (largest and int(largest[1]) not in (255, 65535)):
-        note("the image's levels were stretched to fill 8 or 16 bits")
+        note(colours.STRETCH_NOTE)
 
 
 def _pixels(image: Any) -> Array:
     _check_depth(image)
-    if image.mode not in ("P", "PA"):
-        pixels = np.array(image)
-        return pixels.astype(np.uint8 if image.mode == "1" else pixels.dtype.newbyteorder("="))
-    note("the image has a palette; its colours were read, and not their numbers")
-    pixels = np.array(image.convert("RGBA" if image.has_transparency_data else "RGB"))
-    return pixels[..., 0] if (pixels == pixels[..., :1]).all() else pixels
+    if image.mode in ("P", "PA"):
+        return np.array(image.convert("RGBA" if image.has_transparency_data else "RGB"))
+    pixels = np.array(image)
+    if image.mode == "CMYK":
+        return colours.from_inks(pixels, 255)
+    return pixels.astype(np.uint8 if image.mode == "1" else pixels.dtype.newbyteorder("="))
 
 
-def _frames(file: BinaryIO) -> list[Array]:
+def _opened(file: BinaryIO) -> Any:
+    from PIL import GifImagePlugin, Image
+
+    class Animation(GifImagePlugin.GifImageFile):
+        """Pillow drops a first palette of plain greys, and then misreads frames with another."""
+
+        def _is_palette_needed(self, p: bytes) -> bool:
+            return True
+
+    image: Any = Image.open(file, formats=_READ)
+    if image.format == "GIF" and image.is_animated:
+        file.seek(0)
+        return Animation(file)
+    return image
+
+
+def _pillow_frames(file: BinaryIO) -> list[Array]:
     from PIL import Image, ImageSequence
 
     frames, size = [], 0
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # our own limits follow
-        with Image.open(file, formats=_READ) as image:
+        with _opened(file) as image:
+            if palette := image.mode in ("P", "PA"):
+                note(colours.PALETTE_NOTE)
             # The further pictures in a camera's JPEG are previews.
             for frame in [image] if image.format == "MPO" else ImageSequence.Iterator(image):
                 depth = 4 if frame.mode[0] in "IFP" else len(frame.getbands())
                 size += frame.width * frame.height * depth
                 files.check_unpacked(size, file, 4)
                 frames.append(_pixels(frame))
-    return frames
+    return colours.grey_if_possible(frames) if palette else frames
+
+
+def _frames(file: BinaryIO) -> list[Array]:
+    is_tiff = re.match(_TIFF, file.read(4))
+    file.seek(0)
+    return (is_tiff and tiff.frames_of(file)) or _pillow_frames(file)
 
 
 def _read(file: BinaryIO, options: DataReading) -> Array:
@@ -68,7 +94,7 @@ def _read(file: BinaryIO, options: DataReading) -> Array:
         frames = _frames(file)
     except InputError:
         raise
-    except Exception as error:  # Pillow raises many kinds on damaged input
+    except Exception as error:  # both readers raise many kinds on damaged input
         cause = re.sub(r" <.*>", "", str(error))
         raise InputError(f"damaged, too large, or not an image ({cause})") from None
     if len({frame.shape for frame in frames}) > 1:

@@ -6,11 +6,13 @@ import re
 from ddopt.formats.data.columns import names_an_index
 from ddopt.formats.data.dialect import Dialect, is_value
 from ddopt.formats.data.kind import DataReading
-from ddopt.formats.text.cells import Row, commented_heading, rows_of
+from ddopt.formats.text.cells import Row, commented_heading, number, rows_of
 from quantizer.toolkit import InputError, note
 
 _PYTHON_COMPLEX = re.compile(r"\(\S+j\)|[-+0-9.e]+j")
 _DECIMAL = re.compile(r"-?[0-9]+([.,][0-9]+|([.,][0-9]+)?[eE][+-]?[0-9]{1,2})")
+_AMONG_WORDS = re.compile(r"(\D*?)(?<![\w^])([0-9]+)\D*")
+_HEDGE = re.compile(r"[~≈<>≤≥$€£]=? ?|(about|approx\w*|around|roughly|circa|ca|\w+ than)\W*")
 _SPREADSHEET_DIGITS = 15  # what Excel, MATLAB and R print at most; Python prints up to 17
 
 
@@ -65,11 +67,32 @@ def _is_numbered_header(rows: list[Row]) -> bool:
     return True
 
 
+def _has_spoilt_counts(above: list[Row], first: list[str]) -> bool:
+    """Whether the line above the data has whole numbers among words, like `about 1500`.
+
+    `Sensor 1` and `Sales 2020` are names. But a hedge is none, and nor is a number of the data's
+    size that starts the only heading, or that stands below another header.
+    """
+    pairs = zip(above[-1][1], map(number, first), strict=False)
+    found = [(_AMONG_WORDS.fullmatch(cell), value) for cell, value in pairs if value is not None]
+    counts = [(match[1].lower(), float(match[2]), abs(value)) for match, value in found if match]
+    if not counts or len(counts) < len(found):
+        return False
+    if all(_HEDGE.fullmatch(words) for words, _, _ in counts):
+        return True
+    numbered = [count for _, count, _ in counts] == list(range(1, len(counts) + 1))
+    second = len(above) > 1 and len(above[-2][1]) == len(first)
+    leading = len(counts) == 1 and not counts[0][0]
+    alike = all(count / 10 <= max(value, 1) <= 10 * max(count, 1) for _, count, value in counts)
+    return alike and (leading or (second and not numbered))
+
+
 def _check_heading(above: list[Row], first: list[str]) -> None:
     """Refuse to skip, as a header, what may be a damaged first row."""
     line, cells = above[-1]
     counting = cells == ["", *map(str, range(len(cells) - 1))]
     spoilt = any(re.fullmatch(r"\D*[0-9]+[.,][0-9]+\D*", cell) for cell in cells)
+    spoilt = spoilt or _has_spoilt_counts(above, first)
     damaged = len(cells) == len(first) and not counting and (spoilt or any(map(is_value, cells)))
     labels_only = (
         len(above) > 1

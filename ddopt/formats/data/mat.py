@@ -6,6 +6,7 @@ import scipy
 
 from ddopt.formats.data.arrays import flat_if_thin, one_variable
 from ddopt.formats.data.kind import DataFormat, DataReading, DataWriting
+from ddopt.formats.data.rounding import as_doubles
 from ddopt.formats.data.text import TEXT
 from ddopt.formats.text.variables import holds_text, read_variables
 from quantizer.toolkit import Array, InputError
@@ -21,7 +22,7 @@ def _read(file: BinaryIO, options: DataReading) -> Array:
 
 def _write(file: BinaryIO, values: Array, _: DataWriting) -> None:
     """As doubles, because MATLAB's integer types saturate and do not mix."""
-    doubles = values.astype(complex if values.dtype.kind == "c" else float, copy=False)
+    doubles = as_doubles(values, "the .mat file")
     if doubles.nbytes > _MAX_BYTES:
         raise InputError("a .mat variable holds up to 2 GiB; use .npy")
     scipy.io.savemat(file, {"values": doubles}, oned_as="column")

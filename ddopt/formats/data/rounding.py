@@ -1,4 +1,4 @@
-"""Fitting values to the whole numbers that sounds and images store."""
+"""Fitting values to what a format stores: whole numbers in sounds and images, or doubles."""
 
 from collections.abc import Mapping
 
@@ -37,3 +37,19 @@ def fitted(
     if (whole != values).any():
         note(f"the values were rounded to whole numbers of {bits} bits; .npy keeps them exactly")
     return np.clip(whole, low, high).astype(np.int64), bits
+
+
+def as_doubles(values: Array, what: str) -> Array:
+    """The values in double precision, with a note if that changes any."""
+    doubles = values.astype(complex if values.dtype.kind == "c" else float, copy=False)
+    if values.dtype.kind in "iu":
+        large = np.abs(doubles) >= 2**53
+        changed = sum(value != float(value) for value in values[large].tolist())
+    else:
+        changed = int(((doubles != values) & np.isfinite(values)).sum())
+    if changed:
+        note(
+            f"{what} holds doubles, so {changed:,} of {values.size:,} values were rounded; .npy "
+            "keeps them exactly"
+        )
+    return doubles

@@ -3,7 +3,6 @@
 import io
 import struct
 import warnings
-import wave
 from typing import BinaryIO
 
 import numpy as np
@@ -16,6 +15,7 @@ from quantizer.toolkit import Array, InputError, note
 
 _SAMPLE_RATE = 44_100
 _SIGNED = {bits: (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1) for bits in (16, 24, 32)}
+_SUBTYPES = {8: "PCM_U8", 16: "PCM_16", 24: "PCM_24", 32: "PCM_32"}
 _FLOAT_PEAK = 4  # sound in floats is nominally within 1, and in integers far beyond
 _MAX_CHANNELS, _MAX_BYTES = 1024, 2**32 - 64
 
@@ -31,9 +31,8 @@ def _sample_bytes(data: bytes) -> int:
 
 
 def _read(file: BinaryIO, options: DataReading) -> Array:
-    data = (
-        file.read()
-    )  # from memory, SciPy cannot allocate for a length that the header only claims
+    """By SciPy, because soundfile does not open the 64-bit integers that SciPy writes."""
+    data = file.read()  # from memory, SciPy cannot allocate for what the header only claims
     try:
         with warnings.catch_warnings(record=True, action="always") as remarks:
             rate, samples = scipy.io.wavfile.read(io.BytesIO(data))
@@ -52,6 +51,8 @@ def _read(file: BinaryIO, options: DataReading) -> Array:
 
 
 def _write(file: BinaryIO, values: Array, options: DataWriting) -> None:
+    import soundfile
+
     frames = values if values.ndim == 2 else values.reshape(-1, 1)
     rate, channels = options.sample_rate or _SAMPLE_RATE, frames.shape[1]
     if channels > _MAX_CHANNELS or 4 * max(values.size, rate * channels) > _MAX_BYTES:
@@ -62,16 +63,16 @@ def _write(file: BinaryIO, values: Array, options: DataWriting) -> None:
     if options.sample_rate is None:
         note(f"the sound was written at {rate} Hz; --sample-rate sets another")
     depth = options.depth or (8 if values.dtype == np.uint8 else None)
+    whole = io.BytesIO()  # both writers seek, which a compressed file cannot
     if depth is None and values.dtype.kind == "f" and np.abs(values).max() <= _FLOAT_PEAK:
-        whole = io.BytesIO()
-        scipy.io.wavfile.write(whole, rate, frames.astype(np.float32))
-        file.write(whole.getbuffer())
-        return
-    samples, bits = fitted(frames, {8: (0, 255)} | _SIGNED if depth else _SIGNED, depth, "a sound")
-    with wave.open(file, "wb") as sound:  # SciPy does not write 24 bits
-        sound.setparams((channels, bits // 8, rate, len(frames), "NONE", ""))
-        stored = samples.astype("<i4").ravel().view(np.uint8).reshape(-1, 4)[:, : bits // 8]
-        sound.writeframes(stored.tobytes())
+        scipy.io.wavfile.write(whole, rate, frames.astype(np.float32))  # soundfile stamps the time
+    else:
+        ranges = {8: (0, 255)} | _SIGNED if depth else _SIGNED
+        samples, bits = fitted(frames, ranges, depth, "a sound")
+        # soundfile keeps the top bits of a signed 32-bit number.
+        scaled = (samples - 128 if bits == 8 else samples) << (32 - bits)
+        soundfile.write(whole, scaled.astype(np.int32), rate, _SUBTYPES[bits], format="WAV")
+    file.write(whole.getbuffer())
 
 
 WAV = DataFormat(

@@ -1,11 +1,13 @@
 """Data in an Excel workbook."""
 
-from typing import BinaryIO
+import math
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from ddopt.formats.data.kind import DataFormat, DataReading, DataWriting
 from ddopt.formats.data.long_integers import check_long_integers
+from ddopt.formats.data.rounding import as_doubles
 from ddopt.formats.data.table import read_table
 from ddopt.formats.text import sheets
 from ddopt.formats.text.cells import tidy
@@ -29,8 +31,14 @@ def _write(file: BinaryIO, values: Array, _: DataWriting) -> None:
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("values")
     sheet.append([f"x{column + 1}" for column in range(table.shape[1])])
-    for row in table:
-        sheet.append(row.tolist())
+
+    def exact(value: float) -> Any:  # openpyxl would keep 16 digits, and a double needs 17
+        cell = openpyxl.cell.WriteOnlyCell(sheet, repr(value).removesuffix(".0"))
+        cell.data_type = "n"
+        return cell
+
+    for row in as_doubles(table, "a sheet"):
+        sheet.append([exact(value) if math.isfinite(value) else None for value in row.tolist()])
     book.save(file)
 
 

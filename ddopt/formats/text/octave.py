@@ -19,6 +19,7 @@ _NUMERIC = re.compile(
     r"(?:matrix|scalar|bool|(double_)?range)"
 )
 _DEEPEST = 32
+_TOLERANCE = 3 * 2.0**-52  # within which Octave takes a range to reach its limit
 
 
 def is_octave(text: str) -> bool:
@@ -74,10 +75,20 @@ def _sparse(shape: tuple[int, ...], words: list[str], count: int) -> Any:
 
 
 def _range(words: list[str]) -> Array:
-    first, last, step = _numbers(words[:3], 3).tolist()
-    count = max(math.floor((last - first) / step * (1 + 1e-15)) + 1, 0)
+    """As Octave counts it. With a step of 0, the second number is the length and not the limit."""
+    first, limit, step = _numbers(words[:3], 3).tolist()
+    if step:
+        count = math.floor(((limit - first) / step + 1) * (1 + _TOLERANCE))
+        reaching = (
+            length
+            for length in (count, count - 1, count + 1)
+            if math.isclose(first + (length - 1) * step, limit, rel_tol=_TOLERANCE)
+        )
+        count = next(reaching, count) if (limit - first) * step >= 0 else 0
+    else:
+        count, limit = int(limit), first
     limits.require_memory(16 * whole_number("its length", count, 0, limits.MAX_NODES), "a range")
-    return (first + step * np.arange(count))[None]
+    return np.clip(first + step * np.arange(count), min(first, limit), max(first, limit))[None]
 
 
 def _value(block: _Block) -> Any:
@@ -98,22 +109,32 @@ def _value(block: _Block) -> Any:
     return values.reshape(shape, order="F" if "ndims" in block.fields else "C")
 
 
+def _inner_count(block: _Block) -> int:
+    """How many of the blocks that follow are its parts, or the values that a function captured."""
+    if block.kind == "cell":
+        return math.prod(block.shape_and_words()[0])
+    if block.kind in ("struct", "scalar struct", "class"):
+        return block.fields["length"]
+    if block.kind == "function handle":  # one to a subfunction lists its parents as a cell does
+        return block.fields.get("length", block.fields.get("rows", 0))
+    return int(block.kind == "lazy_index")
+
+
 def _variables(block: _Block, rest: Iterator[_Block], depth: int = 0) -> dict[str, Any]:
     """A block, with those that it contains. A structure's fields are named `structure.field`."""
     whole_number("the depth of nesting", depth, 0, _DEEPEST)
     try:
-        if block.kind not in ("cell", "struct", "scalar struct"):
-            return {block.name: _value(block)}
-        cell = block.kind == "cell"
-        count = math.prod(block.shape_and_words()[0]) if cell else block.fields["length"]
+        value, count = _value(block), _inner_count(block)
     except (ValueError, KeyError, TypeError, ArithmeticError) as error:
         raise InputError(f"line {block.line}: {block.name!r} is damaged: {error}") from None
     inner: dict[str, Any] = {}
     for _, child in zip(range(count), rest, strict=False):
         inner |= _variables(child, rest, depth + 1)
-    if block.kind != "scalar struct":
-        return {block.name: None}
-    return {f"{block.name}.{name}": value for name, value in inner.items()}
+    if block.kind == "scalar struct":
+        return {f"{block.name}.{name}": part for name, part in inner.items()}
+    if block.kind == "lazy_index":  # what `find` returns: a matrix, in a block of its own
+        return {block.name: inner.get("index_value")}
+    return {block.name: value}
 
 
 def read_octave(text: str) -> dict[str, Any]:

@@ -47,20 +47,48 @@ def _with_fields(variables: dict[str, Any]) -> dict[str, Any]:
     return flat
 
 
+def _loaded(file: BinaryIO, *, in_class: bool) -> dict[str, Any]:
+    file.seek(0)
+    with warnings.catch_warnings(action="error", category=scipy.io.matlab.MatReadWarning):
+        warnings.simplefilter("ignore", np.exceptions.ComplexWarning)
+        loaded = scipy.io.loadmat(file, spmatrix=False, mat_dtype=in_class)
+    return _with_fields({key: part for key, part in loaded.items() if key[:2] != "__"})
+
+
+def _in_their_classes(file: BinaryIO, variables: dict[str, Any], doubles: set[str]) -> None:
+    """MATLAB stores numbers in the narrowest type that holds them, whatever their class.
+
+    SciPy's `mat_dtype` knows the class of a structure's field too, but drops imaginary parts, so
+    only the type is taken from it.
+    """
+    narrow = {
+        name: value
+        for name, value in variables.items()
+        if is_numeric(value) and value.dtype not in (float, complex)
+    }
+    limits.require_memory(16 * sum(value.size for value in narrow.values()), "its variables")
+    classed = _loaded(file, in_class=True) if narrow.keys() - doubles else {}
+    for name, value in narrow.items():
+        kind = np.dtype(float) if name in doubles else classed[name].dtype
+        if value.dtype.kind == "c":
+            kind = np.result_type(kind, np.complex64)
+        variables[name] = value.astype(kind.name, copy=False)
+
+
 def _binary(file: BinaryIO) -> dict[str, Any]:
     _check_unpacked(file)
-    for _, shape, kind in scipy.io.whosmat(file):
+    listed = scipy.io.whosmat(file)
+    for _, shape, kind in listed:
         if kind in ("sparse", "logical") and len(shape) == 2 and min(shape) > 0:
             check_shape(shape)
         else:
             limits.require_memory(16 * np.prod(shape, dtype=float), "a variable")
-    file.seek(0)
-    with warnings.catch_warnings(action="error", category=scipy.io.matlab.MatReadWarning):
-        loaded = scipy.io.loadmat(file, spmatrix=False)
-    variables = _with_fields({key: part for key, part in loaded.items() if key[:2] != "__"})
+    variables = _loaded(file, in_class=False)
     for value in variables.values():
         if scipy.sparse.issparse(value) and value.format != "coo":
             value.check_format(full_check=True)
+    doubles = {name for name, _, kind in listed if kind in ("double", "sparse")}
+    _in_their_classes(file, variables, doubles)
     return variables
 
 

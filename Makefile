@@ -21,12 +21,21 @@ docs: $(VENV)/.ready-docs
 	$(BIN)/python docs/site/make.py build/site
 	@echo "Open build/site/index.html"
 
+oldest: export NUMBA_CACHE_DIR := $(abspath $(VENV))/oldest/kernels
+oldest: OLDEST := $(VENV)/oldest/bin/ddopt
 oldest: | $(BIN)/python
 	$(BIN)/python -m venv --clear $(VENV)/oldest
 	sed -n 's/^    "\([a-z0-9]*\)>=\([0-9.]*\).*",$$/\1==\2/p' pyproject.toml > $(VENV)/oldest/pins.txt
 	$(VENV)/oldest/bin/python -m pip install -q -r $(VENV)/oldest/pins.txt -e . hypothesis pytest
-	NUMBA_CACHE_DIR=$(abspath $(VENV))/oldest/kernels $(VENV)/oldest/bin/pytest -q tests/released tests/test_ddopt/cli tests/test_ddopt/formats
-	$(VENV)/oldest/bin/ddopt design --problem mse:4 --json | $(BIN)/python -m json.tool > /dev/null
+	$(VENV)/oldest/bin/pytest -q \
+		tests/released tests/test_ddopt/cli tests/test_ddopt/formats tests/test_ddopt/plots
+	$(OLDEST) design --problem mse:4 --json | $(BIN)/python -m json.tool > /dev/null
+	$(OLDEST) ldpc design --channel biawgn --rate 0.5 --max-degree 6 -n 600 -o $(VENV)/oldest/ldpc.json
+	$(OLDEST) ldpc build $(VENV)/oldest/ldpc.json -o $(VENV)/oldest/ldpc.qc
+	for kind in pdf png svg; do \
+		$(OLDEST) ldpc analyze $(VENV)/oldest/ldpc.json --plot $(VENV)/oldest/curves.$$kind && \
+		$(OLDEST) ldpc simulate $(VENV)/oldest/ldpc.qc --channel biawgn --ebn0 1 --frames 20 --plot $(VENV)/oldest/errors.$$kind || exit; \
+	done
 
 interop: $(VENV)/.ready-dev $(VENV)/.ready-interop
 	$(BIN)/pytest -q -rs -m interop

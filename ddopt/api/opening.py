@@ -15,7 +15,8 @@ from ddopt import shipped
 from ddopt.api.subject import Subject
 from ddopt.formats.degrees.fractions import PERSPECTIVES
 from ddopt.formats.degrees.polynomials import is_typed, read_expression
-from ddopt.formats.format import Content, Degrees, Reading
+from ddopt.formats.format import Content, Degrees, LdpcRecord, ParityChecks, Reading
+from ddopt.formats.matrices.orientation import oriented
 from ddopt.formats.registry import read_file
 from ddopt.formats.text.choices import Columns, checked_columns, refuse_unused
 from ddopt.model.design import Design
@@ -48,11 +49,31 @@ DesignLike: TypeAlias = (
 """A design, ensemble, code or matrix; a file; a catalogue name; `regular:DB,DC`; a polynomial."""
 
 
-def _content(source: DesignLike, options: Reading) -> Content:
+_Held: TypeAlias = Design | Code | Graph | list[Degrees]
+
+
+def _for_quantizer(content: Content, options: Reading) -> _Held:
+    """What a quantizer takes from a file that may have been meant for LDPC."""
+    assert not isinstance(content, LdpcRecord)  # only an LDPC reading gives one
+    if not isinstance(content, ParityChecks):
+        return content
+    if content.unsent:
+        verbs = {"punctured": "punctures", "shortened": "shortens"}
+        said = " and ".join(f"{verbs[name]} {len(c):,}" for name, c in content.unsent.items())
+        note(
+            f"the file {said} of its columns, and a quantizer uses every one; `ddopt ldpc build` "
+            "converts it with nothing lost"
+        )
+    return oriented(content.graph, options)
+
+
+def _content(source: DesignLike, options: Reading) -> _Held:
     if isinstance(source, os.PathLike) or (
         isinstance(source, str) and os.path.exists(source) and not os.path.isdir(source)
     ):
-        return read_file(source, options)
+        found = read_file(source, options)
+        with files.naming(source):
+            return _for_quantizer(found, options)
     if isinstance(source, str) and is_typed(source.strip()):
         refuse_unused("a polynomial", sheet=options.sheet, columns=options.columns)
         if options.read_as not in ("poly", "polyval", "make-ldpc"):
@@ -64,7 +85,7 @@ def _content(source: DesignLike, options: Reading) -> Content:
     return content
 
 
-def _in_memory(source: DesignLike, options: Reading) -> Content:
+def _in_memory(source: DesignLike, options: Reading) -> _Held:
     if isinstance(source, Design | Code | Graph):
         return source
     if isinstance(source, Ensemble):

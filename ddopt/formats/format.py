@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, BinaryIO, Self, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, BinaryIO, ClassVar, Self, TypeAlias
+
+import numpy as np
 
 from ddopt.model.design import Design
 from ddopt.theory.ensemble import Ensemble
-from quantizer.toolkit import Code, Graph, files
+from quantizer.toolkit import Array, Code, Graph, files
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,52 @@ class Degrees:
     by_custom: bool = False
 
 
-Content: TypeAlias = Design | Code | Graph | list[Degrees]
+@dataclass(frozen=True, eq=False)
+class ParityChecks:
+    """A matrix whose columns are known to be the bits, and those that are not sent, from 0."""
+
+    graph: Graph
+    punctured: Array = field(default_factory=lambda: np.zeros(0, np.intp))
+    shortened: Array = field(default_factory=lambda: np.zeros(0, np.intp))
+
+    @property
+    def unsent(self) -> dict[str, Array]:
+        """Each of the two lists that is not empty, by its name."""
+        return {name: columns for name in UNSENT if len(columns := getattr(self, name))}
+
+
+UNSENT = ("punctured", "shortened")
+
+
+@dataclass(frozen=True)
+class LdpcRecord:
+    """The JSON object of an LDPC design, whole. `ddopt.ldpc` knows what its fields mean."""
+
+    fields: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class BothSides:
+    """The edge fractions of an LDPC design, and all that a file may say beside them.
+
+    Attributes:
+        about: Short facts by name, for a format with room for fields.
+        caption: The same in a sentence, whose symbols are in LaTeX.
+    """
+
+    lambda_: Mapping[int, float]
+    rho: Mapping[int, float]
+    about: Mapping[str, Any]
+    caption: str
+    record: LdpcRecord
+
+    @property
+    def dual(self) -> Ensemble:
+        """`H` taken as `G`, which is how the writers for LDPC tools take their degrees."""
+        return Ensemble(self.rho, self.lambda_)
+
+
+Content: TypeAlias = Design | Code | Graph | ParityChecks | LdpcRecord | list[Degrees]
 Record: TypeAlias = Mapping[str, Any]
 """A row of a degree table in long form."""
 
@@ -38,7 +85,13 @@ class Reading:
         read_as: The format or layout, in place of what the extension and the content suggest.
         variable, sheet, columns: The part to read. Two variables are named as `CHECKS,BITS`.
         lift: The size of a base matrix's circulants.
+        ldpc: Whether a matrix is wanted as `H`, and not as `G`.
+        column_side, row_side: What messages call the nodes of its columns and of its rows.
     """
+
+    ldpc: ClassVar[bool] = False
+    column_side: ClassVar[str] = "check"
+    row_side: ClassVar[str] = "variable"
 
     perspective: str | None = None
     transpose: bool | None = None
@@ -47,6 +100,12 @@ class Reading:
     sheet: str | int | None = None
     columns: tuple[str, ...] | None = None
     lift: int | None = None
+
+
+class LdpcReading(Reading):
+    """The same options, from a caller who wants an LDPC code, and messages in its words."""
+
+    ldpc, column_side, row_side = True, "variable", "check"
 
 
 @dataclass(frozen=True)
@@ -83,6 +142,8 @@ class Opening:
 
 Reader: TypeAlias = Callable[[files.PathLike, Reading], Content]
 DegreeWriter: TypeAlias = Callable[[BinaryIO, Design | Ensemble, Writing], object]
+SidesWriter: TypeAlias = Callable[[BinaryIO, BothSides, Writing], str]
+"""It returns what a reader of the file needs to know."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +157,9 @@ class Format:
         is_layout: Whether it is a way to lay out bare numbers, in any file that `holds_layouts`.
         write_table: The text of several designs' rows, whose fractions are to `table_digits`.
         perspective: Of the fractions that it holds.
+        write_sides, write_checks: For LDPC's degrees and for `H`, where the file names its parts.
+        holds_record: Whether it has room for every field of a design.
+        holds_unsent: Whether it has room for this matrix's punctured and shortened columns.
         for_ldpc_tools: Whether its readers take our checks for their variable nodes.
         holds_bits: Whether it has room for the bits' degrees.
         has_layouts: Whether it takes padding and an orientation.
@@ -113,10 +177,14 @@ class Format:
     write_table: Callable[[Sequence[Record]], str] | None = None
     write_matrix: Callable[[BinaryIO, Graph, Writing], object] | None = None
     write_code: Callable[[BinaryIO, Code], object] | None = None
+    write_sides: SidesWriter | None = None
+    write_checks: Callable[[BinaryIO, ParityChecks], object] | None = None
+    holds_unsent: Callable[[ParityChecks], bool] = lambda _: False
     table_digits: int | None = None
     perspective: str = "edge"
     for_ldpc_tools: bool = False
     holds_bits: bool = True
+    holds_record: bool = False
     has_layouts: bool = False
     bare_name: str | None = None
 

@@ -9,7 +9,8 @@ import scipy
 
 from ddopt.formats.degrees.fractions import edge_fractions
 from ddopt.formats.degrees.polynomials import coefficients
-from ddopt.formats.format import Content, Degrees, Format, Reading, Writing
+from ddopt.formats.format import BothSides, Content, Degrees, Format, ParityChecks, Reading, Writing
+from ddopt.formats.matrices.unsent import masks_of
 from ddopt.formats.plain import read_content
 from ddopt.formats.text.octave import is_octave
 from ddopt.formats.text.variables import holds_text, read_variables
@@ -69,6 +70,23 @@ def write_variables(file: BinaryIO, variables: dict[str, Any]) -> None:
     scipy.io.savemat(file, doubles, do_compression=True)
 
 
+def _sparse(graph: Graph) -> Any:
+    if graph.edges > _MAX_EDGES:
+        raise InputError(f"a .mat file holds up to {_MAX_EDGES:,} ones; write Matrix Market")
+    return graph.matrix().astype(float)
+
+
+def _write_checks(file: BinaryIO, checks: ParityChecks) -> None:
+    scipy.io.savemat(file, {"H": _sparse(checks.graph), **masks_of(checks)}, do_compression=True)
+
+
+def _write_sides(file: BinaryIO, sides: BothSides, _: Writing) -> str:
+    named = {"lambda": sides.lambda_, "rho": sides.rho}
+    vectors = {name: coefficients(side)[::-1] for name, side in named.items()}
+    write_variables(file, {**vectors, **sides.about})
+    return "`lambda` and `rho` are coefficients for polyval, in edge perspective."
+
+
 def _write(
     file: BinaryIO, subject: Design | Ensemble | Code | Graph, _: Writing | None = None
 ) -> None:
@@ -82,9 +100,7 @@ def _write(
         )
         subject = subject.ensemble
     if isinstance(subject, Graph):
-        if subject.edges > _MAX_EDGES:
-            raise InputError(f"a .mat file holds up to {_MAX_EDGES:,} ones; write Matrix Market")
-        variables["G"] = subject.matrix().astype(float)
+        variables["G"] = _sparse(subject)
     else:
         for side in ("check", "variable"):
             shares = getattr(subject, f"{side}_edge_fractions")
@@ -92,7 +108,7 @@ def _write(
             variables[f"{side}_degrees"] = list(shares)
             variables[f"{side}_edge_fractions"] = list(shares.values())
             variables[f"{side}_node_fractions"] = list(nodes.values())
-        variables["check_edge_polynomial"] = coefficients(subject)[::-1]
+        variables["check_edge_polynomial"] = coefficients(subject.check_edge_fractions)[::-1]
     write_variables(file, variables)
 
 
@@ -157,4 +173,7 @@ MAT = Format(
     write_degrees=_write,
     write_matrix=_write,
     write_code=_write,
+    write_sides=_write_sides,
+    write_checks=_write_checks,
+    holds_unsent=lambda _: True,
 )

@@ -1,13 +1,15 @@
 """NumPy's files: our code file, the matrices of `scipy.sparse.save_npz`, and plain arrays."""
 
+import io
 from collections.abc import Mapping
 from typing import Any, BinaryIO
 
 import numpy as np
 import scipy
 
-from ddopt.formats.format import Content, Format, Reading, Writing
+from ddopt.formats.format import UNSENT, Content, Format, ParityChecks, Reading, Writing
 from ddopt.formats.matrices.orientation import as_graph
+from ddopt.formats.matrices.unsent import with_lists
 from ddopt.formats.text.sizes import check_shape
 from ddopt.formats.workspace import from_variables
 from quantizer.toolkit import (
@@ -44,7 +46,9 @@ def _read(path: files.PathLike, options: Reading) -> Content:
     arrays = files.read_arrays(path)
     with files.naming(path):
         if "data" in arrays and "shape" in arrays:
-            return as_graph(_sparse_matrix(arrays), options.transpose)
+            matrix = _sparse_matrix(arrays)
+            unsent = {name: arrays[name] for name in UNSENT if name in arrays}
+            return with_lists(matrix, unsent) if unsent else as_graph(matrix, options)
         if options.variable is None and {"header", "format", "pointers", "bits"} & arrays.keys():
             return Code._from_arrays(arrays)
         return from_variables(arrays, options)
@@ -60,6 +64,14 @@ def _write_matrix(file: BinaryIO, graph: Graph, _: Writing) -> None:
     scipy.sparse.save_npz(file, graph.matrix())
 
 
+def _write_checks(file: BinaryIO, checks: ParityChecks) -> None:
+    """The arrays of `save_npz`, and lists of columns from 0, which `load_npz` passes over."""
+    scipy.sparse.save_npz(plain := io.BytesIO(), checks.graph.matrix(), compressed=False)
+    plain.seek(0)
+    arrays: dict[str, Any] = {**np.load(plain), **checks.unsent}
+    np.savez_compressed(file, **arrays)
+
+
 CODE = Format(
     name="npz",
     read=_read,
@@ -68,9 +80,17 @@ CODE = Format(
     holds_layouts=True,
     write_matrix=_write_matrix,
     write_code=lambda file, code: np.savez(file, **code._arrays()),
+    write_checks=_write_checks,
+    holds_unsent=lambda _: True,
     bare_name="sparse",
 )
-SPARSE = Format(name="sparse", read=_read, write_matrix=_write_matrix)
+SPARSE = Format(
+    name="sparse",
+    read=_read,
+    write_matrix=_write_matrix,
+    write_checks=_write_checks,
+    holds_unsent=lambda _: True,
+)
 NPY = Format(
     name="npy",
     read=_read_array,

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from ddopt.formats.degrees import side_tables
 from ddopt.formats.degrees.polynomials import holds_expression, read_expression
 from ddopt.formats.degrees.table_layouts import role_of
 from ddopt.formats.degrees.tables import is_table, read_tables
@@ -55,6 +56,8 @@ def read_content(text: str, options: Reading) -> Content:
     if is_octave(text):
         return from_variables(read_octave(text), options)
     text = _bracketed(tidy(text))
+    if options.ldpc and (both := side_tables.read_table(text)):
+        return [both]
     tabular = options.read_as not in grids.LAYOUTS and is_table(text)
     if not tabular and (graph := _matrix(text, options)):
         refuse_unused("a matrix in text", variable=options.variable, columns=options.columns)

@@ -67,7 +67,7 @@ def _by_look(path: files.PathLike) -> Format:
 
 def read_file(path: files.PathLike, options: Reading) -> Content:
     """What a file holds: as the caller says, or by its extension, or else by its look."""
-    by_name = _named(files.extension(path))
+    by_name = design_file.JSON if design_file.holds_object(path) else _named(files.extension(path))
     if options.read_as is not None:
         if (asked := _named(options.read_as)) is None:
             raise InputError(f"cannot read as {options.read_as!r}; use one of {READ_NAMES}")

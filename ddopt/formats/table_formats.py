@@ -4,15 +4,23 @@ from collections.abc import Callable, Sequence
 from typing import BinaryIO
 
 from ddopt.formats import plain
-from ddopt.formats.degrees import typeset
+from ddopt.formats.degrees import side_tables, typeset
 from ddopt.formats.degrees.rows import printable_rows, to_csv
-from ddopt.formats.format import Format, Record, Writing
+from ddopt.formats.format import BothSides, Format, Record, SidesWriter, Writing
 from ddopt.model.design import Design
 from ddopt.model.views import design_rows
 from ddopt.theory.ensemble import Ensemble, rounded
 
 _PRINTED_DIGITS = 6
 _OPTIONS = ("columns", "variable")
+
+
+def _sides(render: Callable[[BothSides, int], str]) -> SidesWriter:
+    def write(file: BinaryIO, sides: BothSides, options: Writing) -> str:
+        file.write(render(sides, options.digits or _PRINTED_DIGITS).encode())
+        return "It holds both sides."
+
+    return write
 
 
 def _delimited(name: str, delimiter: str) -> Format:
@@ -29,12 +37,18 @@ def _delimited(name: str, delimiter: str) -> Format:
         options=_OPTIONS,
         holds_layouts=True,
         recognise=lambda _: True,
+        write_sides=_sides(lambda sides, _: side_tables.to_delimited(sides, delimiter)),
         write_degrees=write,
         write_table=lambda rows: to_csv(rows, delimiter),
     )
 
 
-def _typeset(name: str, alias: str, render: Callable[[Sequence[Record], int], str]) -> Format:
+def _typeset(
+    name: str,
+    alias: str,
+    render: Callable[[Sequence[Record], int], str],
+    by_side: Callable[[BothSides, int], str],
+) -> Format:
     def write(file: BinaryIO, subject: Design | Ensemble, options: Writing) -> None:
         digits = options.digits or _PRINTED_DIGITS
         file.write(render(printable_rows(subject, digits), digits).encode())
@@ -42,6 +56,7 @@ def _typeset(name: str, alias: str, render: Callable[[Sequence[Record], int], st
     return Format(
         name=name,
         aliases=(alias,),
+        write_sides=_sides(by_side),
         read=plain.read_file,
         options=_OPTIONS,
         write_degrees=write,
@@ -51,5 +66,5 @@ def _typeset(name: str, alias: str, render: Callable[[Sequence[Record], int], st
 
 
 CSV, TSV = _delimited("csv", ","), _delimited("tsv", "\t")
-MARKDOWN = _typeset("markdown", "md", typeset.to_markdown)
-LATEX = _typeset("latex", "tex", typeset.to_latex)
+MARKDOWN = _typeset("markdown", "md", typeset.to_markdown, side_tables.to_markdown)
+LATEX = _typeset("latex", "tex", typeset.to_latex, side_tables.to_latex)

@@ -12,6 +12,7 @@ from ddopt.formats.degrees.tables import read_tables
 from ddopt.formats.format import Content, Reading
 from ddopt.formats.matrices import grids
 from ddopt.formats.matrices.orientation import as_graph
+from ddopt.formats.matrices.unsent import masks_in, with_lists
 from ddopt.formats.text.choices import choose, listing, note_unused
 from ddopt.formats.text.integers import Lines
 from ddopt.formats.text.variables import is_numeric
@@ -20,22 +21,36 @@ from quantizer.toolkit import MAX_DEGREE, InputError, finite_numbers
 
 def from_array(matrix: Any, options: Reading) -> Content:
     """A two-dimensional array: the matrix itself, another layout of one, or a degree table."""
-    if scipy.sparse.issparse(matrix):
-        return as_graph(matrix, options.transpose)
+    if _is_written_out(matrix, options):
+        return as_graph(matrix, options)
     matrix = finite_numbers(matrix, "the matrix")
-    binary = ((matrix == 0) | (matrix == 1)).all()
-    if binary and options.read_as in (None, "dense") and (options.lift or 1) == 1:
-        return as_graph(matrix, options.transpose)
-    if binary or (not (matrix % 1).any() and np.abs(matrix).max() < 2**53):
+    if not (matrix % 1).any() and np.abs(matrix).max() < 2**53:
         rows, columns = matrix.shape
         starts = np.arange(rows + 1) * columns
         lines = Lines(matrix.astype(np.int64).ravel(), starts, np.arange(rows) + 1)
         if layout := grids.layout_of(lines, [], options):
             return grids.LAYOUTS[layout](lines, [], options)
     if 2 not in matrix.shape or matrix.size > 2 * MAX_DEGREE:
-        return as_graph(matrix, options.transpose)
+        return as_graph(matrix, options)
     pairs = matrix if matrix.shape[1] == 2 and not (matrix[:, 0] % 1).any() else matrix.T
     return read_tables("".join("\t".join(map(repr, row)) + "\n" for row in pairs.tolist()), options)
+
+
+def _is_written_out(matrix: Any, options: Reading) -> bool:
+    """Whether an array is the matrix itself, so that its columns are the code's."""
+    if scipy.sparse.issparse(matrix):
+        return True
+    plain = options.read_as in (None, "dense") and (options.lift or 1) == 1
+    return plain and bool(((matrix == 0) | (matrix == 1)).all())
+
+
+def _from_matrix(variables: Mapping[str, Any], name: str, options: Reading) -> Content:
+    """The named array, with the masks of punctured and shortened columns that lie beside it."""
+    matrix = variables[name]
+    masks = masks_in(variables, matrix.shape[1]) if _is_written_out(matrix, options) else {}
+    if options.variable is None:
+        note_unused("variable", variables, [name, *masks])
+    return with_lists(matrix, masks) if masks else from_array(matrix, options)
 
 
 def _is_vector(value: Any) -> bool:
@@ -44,7 +59,7 @@ def _is_vector(value: Any) -> bool:
 
 
 def from_variables(variables: Mapping[str, Any], options: Reading) -> Content:
-    """What the caller names; or else `lambda` and `rho`, `G`, or the one matrix or vector."""
+    """What the caller names; or `lambda` and `rho`, `G` or `H`, or the one matrix or vector."""
     numeric = {name: value for name, value in variables.items() if is_numeric(value)}
     vectors = [name for name, value in numeric.items() if _is_vector(value)]
     matrices = [name for name, value in numeric.items() if value.ndim == 2 and min(value.shape) > 1]
@@ -56,15 +71,14 @@ def from_variables(variables: Mapping[str, Any], options: Reading) -> Content:
         paired = (
             len({meaning(name) for name in sides}) == 2 and options.read_as not in grids.LAYOUTS
         )
-        first = "G" if "G" in numeric and numeric["G"].ndim == 2 else ""
+        usual = ("H", "G") if options.ldpc else ("G",)
+        first = next((name for name in usual if name in numeric and numeric[name].ndim == 2), "")
         is_matrix = bool(first or matrices) and not paired
     if is_matrix:
-        name = first or choose("variable", list(variables), matrices, None)
+        name = first or choose("variable", matrices, matrices, None)
         if name not in numeric or numeric[name].ndim != 2:
             raise InputError(f"the variable {name!r} is neither a matrix nor a vector of numbers")
-        if first and options.variable is None:
-            note_unused("variable", variables, [name])
-        return from_array(numeric[name], options)
+        return _from_matrix(variables, name, options)
     if not vectors:
         raise InputError(
             "expected a matrix, or vectors of coefficients such as `lambda` and `rho`, but found "

@@ -1,7 +1,7 @@
 """The `.deg` of Hu's PEG program: node fractions of columns, which are our checks."""
 
 from ddopt.formats.degrees.fractions import agree, edge_fractions
-from ddopt.formats.format import Degrees, Format, Reading, from_text, to_text
+from ddopt.formats.format import Degrees, Format, Opening, Reading, from_text, to_text
 from ddopt.formats.text.cells import number_lines
 from ddopt.theory.ensemble import Ensemble, written
 from quantizer.toolkit import InputError, whole_number
@@ -20,7 +20,8 @@ def _read(text: str, options: Reading) -> list[Degrees]:
             f"{len(values) - 1} do (the last on line {values[-1][0]})"
         )
     pairs = zip(values[1 : 1 + count], values[1 + count :], strict=True)
-    return [Degrees(edge_fractions([(*degree, share[1]) for degree, share in pairs], "node"))]
+    entries = [(*degree, share[1]) for degree, share in pairs]
+    return [Degrees(edge_fractions(entries, "node", options.column_side))]
 
 
 def _write(ensemble: Ensemble, digits: int | None) -> str:
@@ -29,12 +30,18 @@ def _write(ensemble: Ensemble, digits: int | None) -> str:
     return f"{len(nodes)}\n{' '.join(map(str, nodes))}\n{shares}\n"
 
 
+def _looks_like(opening: Opening) -> bool:
+    """A count on a line of its own. Three lone numbers above lists are a matrix's size."""
+    lines = opening.lines
+    if opening.counts == [1, 1, 1] and lines[4:] and all(w.isdigit() for w in lines[3] + lines[4]):
+        return len(lines[3]) == len(lines[4]) == 1 and int(lines[0][0]) > 0
+    return len(lines) > 1 and opening.counts[0] == 1 and int(lines[0][0]) > 0
+
+
 DEG = Format(
     name="deg",
     read=from_text(_read),
-    recognise=lambda opening: (
-        len(opening.lines) > 1 and opening.counts[0] == 1 and int(opening.lines[0][0]) > 0
-    ),
+    recognise=_looks_like,
     write_degrees=to_text(_write),
     perspective="node",
     for_ldpc_tools=True,

@@ -2,11 +2,23 @@
 
 import dataclasses
 import json
+import os
 import re
+from collections.abc import Mapping
 from typing import Any, BinaryIO
 
 from ddopt.formats.degrees.fractions import edge_fractions
-from ddopt.formats.format import Content, Degrees, Format, Reading, Writing, from_text
+from ddopt.formats.format import (
+    BothSides,
+    Content,
+    Degrees,
+    Format,
+    LdpcRecord,
+    Opening,
+    Reading,
+    Writing,
+    from_text,
+)
 from ddopt.formats.text.cells import number
 from ddopt.model.design import FORMAT, SAME_THRESHOLD, VERSION, Design
 from ddopt.model.design_value import PROVED
@@ -23,6 +35,8 @@ from quantizer.toolkit import (
     whole_number,
 )
 
+LDPC_FORMAT = "ddopt-ldpc-design"
+
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     result: dict[str, Any] = {}
@@ -33,22 +47,51 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
+def record_in(text: str) -> dict[str, Any]:
+    """The one JSON object of a text, with its keys in lower case."""
+    try:
+        record = json.loads(text, object_pairs_hook=_unique)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: not valid JSON ({error.msg})") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(
+            "not valid JSON: it is nested too deeply, or a number is too long"
+        ) from None
+    if not isinstance(record, dict):
+        raise InputError("a design file holds one JSON object")
+    return record
+
+
+def is_ldpc_record(record: Mapping[str, Any]) -> bool:
+    """Whether a JSON object says that it is an LDPC design, or has `lambda` or `rho` by degree."""
+    sides = (isinstance(record.get(side), dict) for side in ("lambda", "rho"))
+    return record.get("format") == LDPC_FORMAT or any(sides)
+
+
+def stated_fractions(
+    record: Mapping[str, Any], key: str, perspective: str, side: str
+) -> dict[int, float]:
+    """Edge fractions from a field that maps degrees to fractions in this perspective."""
+    if not isinstance(table := record.get(key), dict):
+        raise InputError(f'{key} must map degrees to fractions, such as {{"2": 0.4, "3": 0.6}}')
+    entries = []
+    for degree, share in table.items():
+        pair = number(degree, "."), number(str(share))
+        if pair[0] is None or pair[1] is None:
+            raise InputError(f"{key} has {degree!r}: {share!r}, and both must be numbers")
+        entries.append((0, pair[0], pair[1]))
+    try:
+        return edge_fractions(entries, perspective, side)
+    except InputError as error:
+        raise InputError(re.sub(r"^(line 0: )?", f"{key}: ", str(error))) from None
+
+
 def _fractions(record: dict[str, Any], side: str) -> dict[int, float] | None:
     for perspective in ("edge", "node"):
-        if (table := record.get(key := f"{side}_{perspective}_fractions")) is None:
-            continue
-        if not isinstance(table, dict):
-            raise InputError(f'{key} must map degrees to fractions, such as {{"2": 0.4, "3": 0.6}}')
-        entries = []
-        for degree, share in table.items():
-            pair = number(degree, "."), number(str(share))
-            if pair[0] is None or pair[1] is None:
-                raise InputError(f"{key} has {degree!r}: {share!r}, and both must be numbers")
-            entries.append((0, pair[0], pair[1]))
-        try:
-            return edge_fractions(entries, perspective, side)
-        except InputError as error:
-            raise InputError(re.sub(r"^(line 0: )?", f"{key}: ", str(error))) from None
+        if record.get(key := f"{side}_{perspective}_fractions") is not None:
+            return stated_fractions(record, key, perspective, side)
     return None
 
 
@@ -86,24 +129,12 @@ def _whole_design(record: dict[str, Any], ensemble: Ensemble) -> Design:
     )
 
 
-def read_design(text: str) -> Design | Degrees:
+def _design(record: dict[str, Any]) -> Design | Degrees:
     """A design file, or any JSON object with the same names for the fractions.
 
     A threshold is believed only with the checksum that it was saved with. If the degrees were
     edited, the threshold is computed again, and the old degrees' measurements are left out.
     """
-    try:
-        record = json.loads(text, object_pairs_hook=_unique)
-    except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}: not valid JSON ({error.msg})") from None
-    except InputError:
-        raise
-    except (RecursionError, ValueError):
-        raise InputError(
-            "not valid JSON: it is nested too deeply, or a number is too long"
-        ) from None
-    if not isinstance(record, dict):
-        raise InputError("a design file holds one JSON object")
     if "format" in record:
         files.check_format(record["format"], record.get("version"), FORMAT, VERSION)
     checks, variables = _fractions(record, "check"), _fractions(record, "variable")
@@ -127,8 +158,16 @@ def read_design(text: str) -> Design | Degrees:
     return dataclasses.replace(fresh, name=saved.name, settings=saved.settings, n=saved.n)
 
 
-def _read(text: str, _: Reading) -> Content:
-    content = read_design(text)
+def read_design(text: str) -> Design | Degrees:
+    """The design, or the degrees, in the text of a design file."""
+    return _design(record_in(text))
+
+
+def _read(text: str, options: Reading) -> Content:
+    record = record_in(text)
+    if options.ldpc and is_ldpc_record(record):
+        return LdpcRecord(record)
+    content = _design(record)
     return content if isinstance(content, Design) else [content]
 
 
@@ -140,15 +179,27 @@ def _write(file: BinaryIO, subject: Design | Ensemble, _: Writing) -> None:
     file.write(json.dumps(record, indent=2).encode() + b"\n")
 
 
+def _write_sides(file: BinaryIO, sides: BothSides, _: Writing) -> str:
+    file.write(json.dumps(sides.record.fields, indent=2).encode() + b"\n")
+    return "It holds both sides."
+
+
+def holds_object(path: files.PathLike) -> bool:
+    """Whether a file starts as a JSON object, which a saved design does under any name."""
+    return os.path.isfile(path) and bool(re.match(r'\{\s*"', Opening.of(path).text))
+
+
 JSON = Format(
     name="json",
     read=from_text(_read),
     recognise=lambda opening: opening.text.startswith("{"),
     write_degrees=_write,
+    write_sides=_write_sides,
+    holds_record=True,
 )
 
 
 def holds_only(path: files.PathLike, design: Design) -> bool:
     """Whether a design file has no field that would be lost if `design` were saved over it."""
-    record = json.loads(files.read_text(path), object_pairs_hook=_unique)
+    record = record_in(files.read_text(path))
     return record.keys() <= design.to_dict().keys()

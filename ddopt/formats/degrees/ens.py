@@ -24,7 +24,7 @@ def _read(text: str, options: Reading) -> list[Degrees]:
         )
     sides = []
     for count, side, pair in zip(
-        lines[0][1], ("check", "variable"), (lines[1:3], lines[3:]), strict=True
+        lines[0][1], (options.column_side, options.row_side), (lines[1:3], lines[3:]), strict=True
     ):
         for line, values in pair:
             if len(values) != count:

@@ -3,16 +3,18 @@
 import dataclasses
 import math
 import re
+from collections.abc import Mapping
 from functools import partial
+from typing import BinaryIO
 
 from ddopt.formats.degrees.equations import equations
 from ddopt.formats.degrees.fractions import agree, edge_fractions
 from ddopt.formats.degrees.sides import Vector, degrees_of, meaning
 from ddopt.formats.degrees.terms import NUMBER, Terms, terms_of
-from ddopt.formats.format import Degrees, Format, Reading, from_text, to_text
+from ddopt.formats.format import BothSides, Degrees, Format, Reading, Writing, from_text, to_text
 from ddopt.formats.text.cells import number, number_lines, required_number, rows_of, tidy
 from ddopt.formats.text.lists import read_lists
-from ddopt.theory.ensemble import Ensemble, proportions, written
+from ddopt.theory.ensemble import Ensemble, proportions, rounded, written
 from quantizer.toolkit import InputError, note
 
 _PROPORTIONS = re.compile(rf"{NUMBER}x[0-9]+(/{NUMBER}x[0-9]+)*")
@@ -21,6 +23,8 @@ _ZEROS = re.compile(r"zeros\((?:1, ?([0-9]{1,5})|([0-9]{1,5}), ?1)\)")
 _MOST_ZERO_RUNS = 40
 _RATIO = re.compile(r"(?<![\w./])([0-9]{1,18})/([1-9][0-9]{0,17})(?![\w./])")
 _LAST_ROW = re.compile(r"\S[ \t]*\n[\s|\"]{0,20}[0-9]+[\s,;|\"]{1,20}[0-9.][0-9.,%]*\W*$")
+_COMMENTED_RHO = re.compile(r"^# lambda\(x\) = .*\n# rho\(x\) = (.*)", re.MULTILINE)
+_POWERS = {1: "", 2: "x"}
 _SUBSCRIPTED = re.compile(r"(lambda|λ|rho|ρ|v)_?([0-9]{1,9})")
 
 
@@ -29,7 +33,7 @@ def squeezed(text: str) -> str:
     return "".join("".join(words) for _, words in rows_of(tidy(text).lower(), " "))
 
 
-def read_make_ldpc(text: str, perspective: str = "node") -> dict[int, float]:
+def read_make_ldpc(text: str, perspective: str = "node", side: str = "check") -> dict[int, float]:
     """`0.2x2/0.8x3`: proportion, `x`, degree."""
     if not _PROPORTIONS.fullmatch(text := squeezed(text)):
         raise InputError("line 1: expected proportions and degrees, such as 0.2x2/0.7x3/0.1x7")
@@ -42,27 +46,48 @@ def read_make_ldpc(text: str, perspective: str = "node") -> dict[int, float]:
     if perspective == "node" and abs(total - 1) > 0.02 and 0 < total < math.inf:
         note(f"the proportions sum to {total:.6g}; they were normalised, as make-ldpc does")
         entries = [(line, degree, share / total) for line, degree, share in entries]
-    return edge_fractions(entries, perspective)
+    return edge_fractions(entries, perspective, side)
 
 
 def write_make_ldpc(ensemble: Ensemble, digits: int | None) -> str:
     return proportions(ensemble.check_node_fractions, digits) + "\n"
 
 
-def coefficients(ensemble: Ensemble) -> list[float]:
+def coefficients(shares: Mapping[int, float]) -> list[float]:
     """Of `sum(v_d x^(d-1))`, ascending."""
-    shares = ensemble.check_edge_fractions
     return [shares.get(degree, 0.0) for degree in range(1, max(shares) + 1)]
 
 
 def write_vector(ensemble: Ensemble, digits: int | None, *, descending: bool) -> str:
-    values = coefficients(ensemble)[:: -1 if descending else 1]
+    values = coefficients(ensemble.check_edge_fractions)[:: -1 if descending else 1]
     order = "descending" if descending else "ascending"
     header = f"# edge perspective: coefficients of sum v_d x^(d-1), {order} powers\n"
     return header + " ".join(written(value, digits) if value else "0" for value in values) + "\n"
 
 
-def read_vector(text: str, *, descending: bool) -> Degrees:
+def polynomial(fractions: Mapping[int, float], digits: int | None) -> str:
+    """`sum(v_d x^(d-1))`, as it is typed."""
+    shares = rounded(fractions, digits) if digits else fractions
+    return " + ".join(written(v, digits) + _POWERS.get(d, f"x^{d - 1}") for d, v in shares.items())
+
+
+def _write_sides(file: BinaryIO, sides: BothSides, options: Writing, *, descending: bool) -> str:
+    text = write_vector(sides.dual, options.digits, descending=descending)
+    for name, side in (("lambda", sides.lambda_), ("rho", sides.rho)):
+        text += f"# {name}(x) = {polynomial(side, options.digits)}\n"
+    file.write(text.encode())
+    return "The coefficients are lambda's, and a comment gives both polynomials."
+
+
+def _with_commented_rho(degrees: Degrees, text: str, options: Reading) -> Degrees:
+    """Both sides, if the text ends as `_write_sides` ends it."""
+    if not options.ldpc or not (found := _COMMENTED_RHO.search(text)):
+        return degrees
+    entries = [(1, power + 1, share) for power, share in terms_of(found[1])]
+    return Degrees(degrees.checks, edge_fractions(entries, "edge", options.row_side))
+
+
+def read_vector(text: str, side: str, *, descending: bool) -> Degrees:
     """Polynomial coefficients. Our own header, where present, decides their order."""
     if stated := re.search(r"^#.*\b(a|de)scending powers", text, re.MULTILINE):
         descending = stated[1] == "de"
@@ -70,7 +95,7 @@ def read_vector(text: str, *, descending: bool) -> Degrees:
     values = [(line, value) for line, listed in number_lines(text) for value in listed]
     ordered = enumerate(values[:: -1 if descending else 1], 1)
     entries = [(line, float(degree), share) for degree, (line, share) in ordered if share]
-    return Degrees(edge_fractions(entries, "edge"))
+    return Degrees(edge_fractions(entries, "edge", side))
 
 
 def _commas_separate(text: str) -> bool:
@@ -165,7 +190,8 @@ def read_expression(text: str, options: Reading) -> list[Degrees]:
     ({2: 0.25, 3: 0.75}, {6: 1.0})
     """
     if _PROPORTIONS.fullmatch(squeezed(text)):
-        return [Degrees(read_make_ldpc(text, agree("node", options.perspective)))]
+        perspective = agree("node", options.perspective)
+        return [Degrees(read_make_ldpc(text, perspective, options.column_side))]
     found = equations(text)
     if len(found) == 2 and not (found[0][0] or found[1][0]):
         note("the two polynomials have no names, so they were taken as lambda and then rho")
@@ -175,7 +201,7 @@ def read_expression(text: str, options: Reading) -> list[Degrees]:
         _SUBSCRIPTED.fullmatch(name) for name in {n for n, _ in found} - {*named}
     ):
         agree("edge", "node")
-    return [degrees_of(named, options, others)]
+    return [_with_commented_rho(degrees_of(named, options, others), text, options)]
 
 
 def _read_coefficients(text: str, options: Reading, *, descending: bool) -> list[Degrees]:
@@ -183,7 +209,8 @@ def _read_coefficients(text: str, options: Reading, *, descending: bool) -> list
         order = "polyval" if descending else "poly"
         return read_expression(text, dataclasses.replace(options, read_as=order))
     agree("edge", options.perspective)
-    return [read_vector(text, descending=descending)]
+    degrees = read_vector(text, options.column_side, descending=descending)
+    return [_with_commented_rho(degrees, text, options)]
 
 
 POLY, POLYVAL = (
@@ -194,6 +221,7 @@ POLY, POLYVAL = (
         options=("variable",),
         is_layout=True,
         write_degrees=to_text(partial(write_vector, descending=descending)),
+        write_sides=partial(_write_sides, descending=descending),
         for_ldpc_tools=True,
         holds_bits=False,
     )

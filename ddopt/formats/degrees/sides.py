@@ -98,18 +98,21 @@ def _customary(names: Sequence[str]) -> list[str]:
     return []
 
 
-def _chosen(fitting: Sequence[str], names: Sequence[str], wanted: str | None) -> list[str]:
+def _chosen(fitting: Sequence[str], names: Sequence[str], options: Reading) -> list[str]:
     """The checks' name, and then the bits' if there is one. A lone name gives the checks."""
-    if wanted is not None:
+    owner, first, second = (
+        ("variable nodes", "LAMBDA", "RHO") if options.ldpc else ("checks", "CHECKS", "BITS")
+    )
+    if (wanted := options.variable) is not None:
         chosen = [choose("variable", names, [], name.strip()) for name in wanted.split(",")]
         if len(chosen) > 2 or not set(chosen) <= set(fitting):
-            raise InputError(f"--variable takes one or two of {listing(fitting)}: CHECKS,BITS")
+            raise InputError(f"--variable takes one or two of {listing(fitting)}: {first},{second}")
         return chosen
     chosen = _customary(fitting) if fitting[1:] else list(fitting)
     if not chosen or (len(chosen) == 1 < len(fitting)):
         raise InputError(
-            f"it has {listing(fitting)}; name the checks' with --variable CHECKS, or both sides' "
-            "with --variable CHECKS,BITS"
+            f"it has {listing(fitting)}; name the {owner}' with --variable {first}, or both "
+            f"sides' with --variable {first},{second}"
         )
     note_unused("variable", names, chosen)
     return chosen
@@ -119,12 +122,12 @@ def degrees_of(
     named: Mapping[str, Terms | Vector], options: Reading, others: Sequence[str] = ()
 ) -> Degrees:
     """The distribution among the named things. `others` are the names of what else was there."""
-    chosen = _chosen(list(named), [*named, *others], options.variable)
+    chosen = _chosen(list(named), [*named, *others], options)
     vectors = [given for name in chosen if isinstance(given := named[name], Vector)]
     descending = bool(vectors) and _descending(vectors, options)
     checks, *bits = (
         _fractions(name, named[name], side, descending, options)
-        for name, side in zip(chosen, _SIDES, strict=False)
+        for name, side in zip(chosen, (options.column_side, options.row_side), strict=False)
     )
     return Degrees(
         checks, bits[0] if bits else None, by_custom=bool(bits) and options.variable is None

@@ -170,20 +170,24 @@ def latex_text(text: str) -> str:
     return re.sub("-(?=-)", "-{}", escaped)
 
 
-def to_latex(rows: Sequence[Record], digits: int) -> str:
+def latex_document(lines: Sequence[str]) -> str:
     """A whole document, which skips its own preamble when a paper with booktabs inputs it."""
+    preamble = [
+        r"\ifdefined\toprule\def\ddoptend{}\else",
+        r"\documentclass{article}\usepackage{booktabs}\usepackage[margin=15mm]{geometry}",
+        r"\begin{document}\pagestyle{empty}\def\ddoptend{\end{document}}\fi",
+    ]
+    return "\n".join([*preamble, *lines, r"\ddoptend", ""])
 
+
+def to_latex(rows: Sequence[Record], digits: int) -> str:
     def line(label: str, cells: list[str]) -> str:
         texts = list(map(latex_text, cells))
         if _is_spanned(label, cells):
             texts = [rf"\multicolumn{{{len(cells)}}}{{c}}{{{texts[0]}}}"]
         return " & ".join([label.replace("%", r"\%"), *texts]) + r" \\"
 
-    lines = [
-        r"\ifdefined\toprule\def\ddoptend{}\else",
-        r"\documentclass{article}\usepackage{booktabs}\usepackage[margin=15mm]{geometry}",
-        r"\begin{document}\pagestyle{empty}\def\ddoptend{\end{document}}\fi",
-    ]
+    lines = []
     for headings, fractions, remarks in _tables(rows, digits):
         count = len(headings[0][1])
         lines += [rf"\begin{{center}}\footnotesize\begin{{tabular}}{{l{'r' * count}}}", r"\toprule"]
@@ -192,7 +196,7 @@ def to_latex(rows: Sequence[Record], digits: int) -> str:
             lines += [r"\midrule", line(_CAPTION, [""] * count), *(line(*r) for r in fractions)]
         lines += [r"\bottomrule", r"\end{tabular}\end{center}"]
         lines += [rf"{{\footnotesize {latex_text(remark)}\par}}" for remark in remarks]
-    return "\n".join([*lines, r"\ddoptend", ""])
+    return latex_document(lines)
 
 
 def typeset_rows(text: str) -> list[Row]:

@@ -127,7 +127,7 @@ def _write(file: BinaryIO, graph: Graph, options: Writing, *, tabs: bool = False
 def _read(path: files.PathLike, options: Reading) -> Graph:
     lines = read_lines(path)
     with files.naming(path):
-        return as_graph(_matrix(lines), options.transpose)
+        return as_graph(_matrix(lines), options)
 
 
 ALIST = Format(

@@ -12,6 +12,7 @@ import scipy
 from ddopt.formats.format import Reading
 from ddopt.formats.matrices import qc
 from ddopt.formats.matrices.orientation import as_graph
+from ddopt.formats.matrices.size_lines import stated_size
 from ddopt.formats.text.cells import DASH, commented_heading, number, rows_of
 from ddopt.formats.text.integers import Lines
 from ddopt.formats.text.sizes import check_shape
@@ -147,7 +148,7 @@ def _dense(lines: Lines, _: Sequence[str], options: Reading) -> Graph:
     if _has_numbered_header(lines):
         note(f"line {lines.numbers[0]} only numbers the columns, so it was taken as a header")
         table = table[1:]
-    return as_graph(table, options.transpose)
+    return as_graph(table, options)
 
 
 def _base(lines: Lines, _: Sequence[str], options: Reading) -> Graph:
@@ -179,17 +180,24 @@ def _without_padding(lines: Lines) -> Array:
 
 
 def _row_lists(lines: Lines, _: Sequence[str], options: Reading) -> Graph:
+    if size := stated_size(lines):
+        note(
+            f"the numbers above line {lines.numbers[size.count]} were taken as the size, "
+            f"{size.rows:,} rows by {size.columns:,} columns, as the PEG program writes it"
+        )
+        lines = lines.after(size.count)
     used = _without_padding(lines)
     rows = np.repeat(np.arange(len(lines)), np.diff(lines.starts))[used]
     origin = int(lines.values[used].all())
     columns = lines.values[used] - origin
-    matrix = _from_ones(rows, columns, (len(lines), int(columns.max()) + 1), lines.numbers[rows])
+    width = max(int(columns.max()) + 1, size.columns if size else 0)
+    matrix = _from_ones(rows, columns, (len(lines), width), lines.numbers[rows])
     padding = "" if used.all() else ", with zeros as padding"
-    other = "; --read-as names another layout" * (options.read_as is None)
+    other = "" if options.read_as else "; --read-as names another layout"
     note(f"each line was read as the columns of a row's ones, from {origin}{padding}{other}")
     if (gaps := np.flatnonzero(np.diff(lines.numbers) > 1)).size:
         note(f"line {lines.numbers[gaps[0]] + 1} and any others without numbers are not rows")
-    return as_graph(matrix, options.transpose)
+    return as_graph(matrix, options)
 
 
 def _column_first(names: Sequence[str]) -> bool | None:
@@ -213,9 +221,9 @@ def _edge_list(lines: Lines, names: Sequence[str], options: Reading) -> Graph:
     rows, columns = (table[:, :2] - origin).T[:: -1 if _column_first(names) else 1]
     shape = int(rows.max()) + 1, int(columns.max()) + 1
     matrix = _from_ones(rows[ones], columns[ones], shape, lines.numbers[ones])
-    other = "; --read-as names another layout" * (options.read_as is None)
+    other = "" if options.read_as else "; --read-as names another layout"
     note(f"each line was read as the row and column of a one, from {origin}{other}")
-    return as_graph(matrix, options.transpose)
+    return as_graph(matrix, options)
 
 
 LAYOUTS = {"dense": _dense, "row-lists": _row_lists, "edge-list": _edge_list, "base": _base}
@@ -255,7 +263,7 @@ def layout_of(lines: Lines, names: Sequence[str], options: Reading) -> str | Non
         return "edge-list" if repeated and not shares else None
     if width == 3 and (lines.values[2:-1:3] == 1).all() and lines.values[-1] in (0, 1):
         return "edge-list"
-    if _could_be_row_lists(lines):
+    if stated_size(lines) or _could_be_row_lists(lines):
         return "row-lists"
     raise InputError(
         "the whole numbers are no matrix of zeros and ones, nor sound lists of each row's ones; "

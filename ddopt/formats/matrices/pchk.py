@@ -30,7 +30,7 @@ def _graph(data: bytes, options: Reading) -> Graph:
     starts = body < 0
     rows = -body[starts][np.cumsum(starts) - 1] - 1
     ones = np.ones(int((~starts).sum()), np.int32), (rows[~starts], body[~starts] - 1)
-    return as_graph(scipy.sparse.coo_array(ones, shape=shape), options.transpose)
+    return as_graph(scipy.sparse.coo_array(ones, shape=shape), options)
 
 
 def _read(path: files.PathLike, options: Reading) -> Graph:

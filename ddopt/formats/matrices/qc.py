@@ -5,8 +5,8 @@ from typing import BinaryIO
 import numpy as np
 import scipy
 
-from ddopt.formats.format import Format, Opening, Reading, Writing
-from ddopt.formats.matrices.orientation import must_transpose
+from ddopt.formats.format import Format, Opening, ParityChecks, Reading, Writing
+from ddopt.formats.matrices.orientation import oriented
 from ddopt.formats.text.integers import Lines, read_lines, write_lines
 from ddopt.formats.text.sizes import check_shape
 from quantizer.toolkit import (
@@ -21,30 +21,48 @@ from quantizer.toolkit import (
 )
 
 _MAX_QC_ENTRIES = 200_000_000
+_MAX_AFF3CT_SHIFT = 2**15 - 1
 
 
-def _graph(lines: Lines, transpose: bool | None) -> Graph:
+def _punctured(flags: Array, line: int, columns: int, lift: int) -> Array:
+    """The columns under the zeros of a last line. AFF3CT gives each flag an equal run of bits."""
+    run, left = divmod(columns * lift, len(flags))
+    if left:
+        raise InputError(
+            f"line {line}: {len(flags):,} puncturing flags do not divide the {columns * lift:,} "
+            f"bits evenly; give one for each of the {columns:,} base columns"
+        )
+    if len(flags) != columns:
+        note(
+            f"line {line} has {len(flags):,} puncturing flags for {columns:,} base columns, so "
+            f"each stands for {run:,} bits in a row, as in AFF3CT"
+        )
+    return np.flatnonzero(np.repeat(flags == 0, run))
+
+
+def _content(lines: Lines, options: Reading) -> Graph | ParityChecks:
     where = f"line {lines.numbers[0]}: "
     if len(lines[0]) != 3:
         raise InputError(f"{where}a .qc file starts with base columns, base rows and the lift")
     columns, rows, lift = lines[0].tolist()
     whole_number(f"{where}the lift", lift, 1, limits.MAX_LIFT)
     check_shape((rows * lift, columns * lift), where=where)
-    if (wrong := np.flatnonzero(np.diff(lines.starts)[1:] != columns) + 1).size:
+    flagged = len(lines) == rows + 2 and bool(np.isin(lines[rows + 1], (0, 1)).all())
+    if (wrong := np.flatnonzero(np.diff(lines.starts)[1 : rows + 1] != columns) + 1).size:
         found = len(lines[wrong[0]])
         raise InputError(f"line {lines.numbers[wrong[0]]} has {found} shifts, not {columns}")
-    flags = len(lines) == rows + 2 and np.isin(lines[rows + 1], (0, 1)).all()
-    if len(lines) != rows + 1 + flags:
+    if len(lines) != rows + 1 + flagged:
         raise InputError(
             f"line {lines.numbers[-1]}: there are {len(lines) - 1} rows of shifts, not {rows}"
         )
-    if flags and (punctured := int((lines[rows + 1] == 0).sum())):
-        note(f"the file punctures {punctured} base columns; a quantizer uses every column")
     table = lines.values[3 : 3 + rows * columns].reshape(rows, columns)
     if table.min() < -1:
         line = lines.line_of(3 + table.argmin())
         raise InputError(f"line {line}: a shift is {table.min()}; only -1 marks an empty block")
-    return _lifted(table, lift, transpose)
+    graph = _lifted(table, lift)
+    if flagged and len(unsent := _punctured(lines[rows + 1], lines.numbers[-1], columns, lift)):
+        return ParityChecks(graph, unsent)
+    return oriented(graph, options)
 
 
 def from_base(table: Array, options: Reading) -> Graph:
@@ -60,20 +78,16 @@ def from_base(table: Array, options: Reading) -> Graph:
         note(f"the shifts reach {table.max():,}, so they were taken modulo the lift of {lift:,}")
     elif table.min() >= 0 and options.read_as is None:
         note("with --lift, the numbers were read as shifts; --read-as names another layout")
-    return _lifted(table, lift, options.transpose)
+    return oriented(_lifted(table, lift), options)
 
 
-def _lifted(table: Array, lift: int, transpose: bool | None) -> Graph:
-    rows, columns = table.shape
-    flip = must_transpose((rows * lift, columns * lift), transpose)
-    by_check = table if flip else table.T
-    checks, bits = np.nonzero(by_check >= 0)
-    shifts = by_check[checks, bits] * (-1 if flip else 1) % lift
-    pointers = offsets(np.bincount(checks, minlength=len(by_check)))
-    return Graph(lift, by_check.shape[1], pointers, bits, shifts)
+def _lifted(table: Array, lift: int) -> Graph:
+    columns, rows = np.nonzero(table.T >= 0)
+    pointers = offsets(np.bincount(columns, minlength=table.shape[1]))
+    return Graph(lift, len(table), pointers, rows, table[rows, columns] % lift)
 
 
-def _write(file: BinaryIO, graph: Graph, _: Writing) -> None:
+def _write(file: BinaryIO, graph: Graph, _: Writing | None = None) -> None:
     columns = len(graph.pointers) - 1
     if columns * graph.bit_groups > _MAX_QC_ENTRIES:
         raise InputError(
@@ -81,10 +95,11 @@ def _write(file: BinaryIO, graph: Graph, _: Writing) -> None:
             f"here, past the limit of {_MAX_QC_ENTRIES:,}; build with a larger --lift, or write "
             "an alist"
         )
-    if 2**15 < graph.lift < 2**16:
+    if graph.shifts.max() > _MAX_AFF3CT_SHIFT:
         note(
-            f"AFF3CT keeps shifts in 16 bits, so it misreads a lift of {graph.lift:,}; for it, "
-            "build with a --lift of at most 32,768, or of 65,536"
+            f"AFF3CT keeps shifts in 16 bits with a sign, and these reach {graph.shifts.max():,}, "
+            f"so it may misread them; for it, build with a --lift of at most "
+            f"{_MAX_AFF3CT_SHIFT + 1:,}"
         )
     file.write(f"{columns} {graph.bit_groups} {graph.lift}\n".encode())
     blocks = graph.shifts + 1, graph.rows, graph.pointers
@@ -94,14 +109,39 @@ def _write(file: BinaryIO, graph: Graph, _: Writing) -> None:
         write_lines(file, part.ravel(), np.arange(len(part) + 1) * columns)
 
 
-def _read(path: files.PathLike, options: Reading) -> Graph:
+def _punctured_in_blocks(checks: ParityChecks) -> Array:
+    """How many bits are punctured in each column of blocks."""
+    lift = checks.graph.lift
+    return np.bincount(checks.punctured // lift, minlength=checks.graph.width // lift)
+
+
+def _holds_unsent(checks: ParityChecks) -> bool:
+    whole = np.isin(_punctured_in_blocks(checks), (0, checks.graph.lift)).all()
+    return bool(whole) and not len(checks.shortened)
+
+
+def _write_checks(file: BinaryIO, checks: ParityChecks) -> None:
+    _write(file, checks.graph)
+    if len(checks.punctured):
+        flags = np.where(_punctured_in_blocks(checks), "0", "1")
+        file.write(f"\n{' '.join(flags)}\n".encode())
+
+
+def _read(path: files.PathLike, options: Reading) -> Graph | ParityChecks:
     lines = read_lines(path)
     with files.naming(path):
-        return _graph(lines, options.transpose)
+        return _content(lines, options)
 
 
 def _looks_like(opening: Opening) -> bool:
     return len(opening.lines) > 1 and opening.counts[0] == 3 and opening.counts[1] > 3
 
 
-QC = Format(name="qc", read=_read, recognise=_looks_like, write_matrix=_write)
+QC = Format(
+    name="qc",
+    read=_read,
+    recognise=_looks_like,
+    write_matrix=_write,
+    write_checks=_write_checks,
+    holds_unsent=_holds_unsent,
+)

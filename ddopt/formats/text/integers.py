@@ -24,6 +24,11 @@ class Lines:
     def __getitem__(self, index: int) -> Array:
         return self.values[self.starts[index] : self.starts[index + 1]]
 
+    def after(self, count: int) -> "Lines":
+        """Without the first `count` lines."""
+        first = self.starts[count]
+        return Lines(self.values[first:], self.starts[count:] - first, self.numbers[count:])
+
     def line_of(self, place: int | np.integer) -> int:
         """The line on which `values[place]` stands."""
         return int(self.numbers[np.searchsorted(self.starts[:-1], place, side="right") - 1])

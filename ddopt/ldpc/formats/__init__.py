@@ -1,1 +1,1 @@
-"""The files that are LDPC's own. The other formats hold `H` as they hold `G`."""
+"""Turning what the registry of formats reads into LDPC's designs and codes, and back."""

@@ -1,49 +1,44 @@
 """What a file holds, in LDPC's terms."""
 
-from __future__ import annotations
+import os
 
-import warnings
-
-from ddopt.formats.format import Content, Degrees, Reading
+from ddopt.formats.degrees.design_file import holds_object, is_ldpc_record, record_in
+from ddopt.formats.format import Content, Degrees, LdpcReading, LdpcRecord, ParityChecks, Reading
 from ddopt.formats.registry import read_file
-from ddopt.ldpc.formats.design_file import holds_design, read_design, small_text
-from ddopt.ldpc.formats.polynomials import commented_checks
-from ddopt.ldpc.formats.puncturing import read_punctured
-from ddopt.ldpc.formats.tables import read_table
+from ddopt.ldpc.formats.design_file import from_record
 from ddopt.ldpc.model.code import Code
 from ddopt.ldpc.model.design import Design
-from quantizer.toolkit import (
-    Graph,
-    files,
-)
+from quantizer.toolkit import Graph, InputError, files
 
 
 def is_ldpc(source: object) -> bool:
     """Whether an argument of `export` is an LDPC design, its file, or an LDPC code."""
-    text = small_text(source)
-    return isinstance(source, Design | Code) or (holds_design(text) and '"channel"' in text)
+    if not isinstance(source, str | os.PathLike) or not holds_object(source):
+        return isinstance(source, Design | Code)
+    text = files.read_text(source)
+    with files.naming(source):
+        record = record_in(text)
+    return is_ldpc_record(record) and "channel" in record
 
 
-def _matrix_file(path: files.PathLike, options: Reading) -> Content | Code:
-    """A file of the table of formats. Its reader tells of puncturing in a note, which is ours."""
-    with warnings.catch_warnings(record=True, action="always") as notes:
-        content = read_file(path, options)
-    others = [said for said in notes if not str(said.message).startswith("the file punctures")]
-    for said in others:
-        warnings.warn(said.message, stacklevel=2)
-    if len(others) == len(notes) or not isinstance(content, Graph):
-        return content
-    blocks = read_punctured(path, len(content.column_degrees))
-    with files.naming(path):
-        return Code(content, blocks)
+def _code(checks: ParityChecks, transpose: bool | None) -> Code | Graph:
+    if not checks.unsent:
+        return checks.graph.transposed() if transpose else checks.graph
+    if transpose:
+        raise InputError(
+            f"it has {' and '.join(checks.unsent)} columns, so those are the bits and it cannot "
+            "be transposed; leave out --transpose"
+        )
+    return Code(checks.graph, punctured_columns=checks.punctured, shortened=checks.shortened)
 
 
 def read_source(path: files.PathLike, options: Reading) -> Content | Code | Design:
-    text = small_text(path)
+    """A design, or a code that does not send every bit; anything else as the registry reads it."""
+    content = read_file(path, LdpcReading(**vars(options)))
     with files.naming(path):
-        own = read_design(text) if holds_design(text) else read_table(text)
-        checks = commented_checks(text)
-    if own is not None:
-        return own if isinstance(own, Design) else [own]
-    content = _matrix_file(path, options)
-    return [Degrees(content[0].checks, checks)] if checks and isinstance(content, list) else content
+        if isinstance(content, ParityChecks):
+            return _code(content, options.transpose)
+        if isinstance(content, LdpcRecord):
+            found = from_record(content.fields)
+            return [found] if isinstance(found, Degrees) else found
+    return content

@@ -1,34 +1,19 @@
-"""Writing LDPC degrees, or `H`, in another tool's format.
-
-The formats of LDPC tools take `G` as `H` already, so their writers get the dual ensemble. Those
-that name the sides are written here.
-"""
+"""Writing LDPC degrees, or `H`, in another tool's format."""
 
 import dataclasses
-import json
-from collections.abc import Callable
+import math
 from typing import BinaryIO
 
-from ddopt.formats.degrees.polynomials import coefficients
-from ddopt.formats.format import Format, Writing
-from ddopt.formats.matlab import write_variables
-from ddopt.ldpc.formats import tables
-from ddopt.ldpc.formats.polynomials import pair_comment, write_pair
-from ddopt.ldpc.formats.puncturing import punctured_line
+from ddopt.formats.degrees.polynomials import polynomial
+from ddopt.formats.format import BothSides, Format, ParityChecks, Writing
+from ddopt.ldpc.formats.writing import checks_of, sides_of
 from ddopt.ldpc.model.code import Code
 from ddopt.ldpc.model.design import Design
 from ddopt.model.exported import Exported
-from ddopt.theory.ensemble import Ensemble, reweighted, rounded
+from ddopt.theory.ensemble import reweighted, rounded
 from quantizer.toolkit import InputError, files, note
 
 _PRINTED_DIGITS = 6
-_TEXTS: dict[str, Callable[[Design, int], str]] = {
-    "json": lambda design, _: json.dumps(design.to_dict(), indent=2) + "\n",
-    "csv": lambda design, _: tables.delimited(design, ","),
-    "tsv": lambda design, _: tables.delimited(design, "\t"),
-    "markdown": tables.markdown,
-    "latex": tables.latex,
-}
 
 
 def _with_digits(design: Design, digits: int, perspective: str) -> Design:
@@ -40,26 +25,34 @@ def _with_digits(design: Design, digits: int, perspective: str) -> Design:
     return dataclasses.replace(design, lambda_=variables, rho=checks)
 
 
-def _write_degrees(file: BinaryIO, design: Design, kind: Format, options: Writing) -> str:
-    """Return what a reader of the file needs to know."""
-    if kind.name in _TEXTS:
-        file.write(_TEXTS[kind.name](design, options.digits or _PRINTED_DIGITS).encode())
-        return "It holds both sides."
-    if kind.name == "mat":
-        sides = {"lambda": design.lambda_, "rho": design.rho}
-        vectors = {key: coefficients(Ensemble({1: 1}, side))[::-1] for key, side in sides.items()}
-        about = {"channel": design.family.name, "rate": design.rate, "threshold": design.threshold}
-        write_variables(file, vectors | about)
-        return "`lambda` and `rho` are coefficients for polyval, in edge perspective."
+def _write_degrees(file: BinaryIO, sides: BothSides, kind: Format, options: Writing) -> str:
+    """Return what a reader of the file needs to know.
+
+    A format that does not name the sides takes `G` as `H` already, so it gets the dual ensemble.
+    """
+    if kind.write_sides:
+        return kind.write_sides(file, sides, options)
     assert kind.write_degrees is not None
-    kind.write_degrees(file, design.ensemble.dual, options)
-    if kind.name in ("poly", "polyval"):
-        file.write(pair_comment(design.ensemble, options.digits).encode())
-        return "The coefficients are lambda's, and a comment gives both polynomials."
+    kind.write_degrees(file, sides.dual, options)
     if kind.holds_bits:
         return f"The variable nodes come first, in {kind.perspective} perspective."
-    rho = write_pair(design.ensemble, _PRINTED_DIGITS)[1]
-    return f"It holds the variable nodes, in {kind.perspective} perspective, and not {rho}."
+    rho = polynomial(sides.rho, _PRINTED_DIGITS)
+    return (
+        f"It holds the variable nodes, in {kind.perspective} perspective, and not rho(x) = {rho}."
+    )
+
+
+def _note_bare_degrees(design: Design, kind: Format) -> None:
+    """Say so where the file, read again, would describe another code."""
+    if kind.holds_record or math.isclose(design.rate, design.ensemble.rate):
+        return
+    unsent = f"{design.punctured:.1%} of the bits are punctured"
+    note(
+        f"{kind.name} holds the degrees alone, and not that "
+        f"{unsent if design.punctured else 'some bits are not sent'}. Read again, they give rate "
+        f"{design.ensemble.rate:.4f} in place of {design.rate:.4f}, and another threshold; .json "
+        "keeps it all"
+    )
 
 
 def check_degree_format(kind: Format) -> None:
@@ -79,10 +72,24 @@ def export_design(design: Design, path: files.PathLike, kind: Format, options: W
     check_degree_format(kind)
     if options.digits is not None:
         design = _with_digits(design, options.digits, kind.perspective)
-    threshold = design.threshold
+    sides = sides_of(design)
     with files.atomic_write(path) as file:
-        remark = _write_degrees(file, design, kind, options)
-    return Exported(str(path), kind.name, kind.perspective, design.rate, threshold, remark)
+        remark = _write_degrees(file, sides, kind, options)
+    _note_bare_degrees(design, kind)
+    return Exported(str(path), kind.name, kind.perspective, design.rate, design.threshold, remark)
+
+
+def _fitted(checks: ParityChecks, kind: Format) -> ParityChecks:
+    """As much as the format has room for."""
+    if not checks.unsent or kind.holds_unsent(checks):
+        return checks
+    lost = " and ".join(f"{len(columns):,} {name}" for name, columns in checks.unsent.items())
+    note(
+        f"{kind.name} has no room for these {lost} columns, so the file is of a code that sends "
+        "every bit; .npz, .mat and .mtx keep them, and .qc keeps whole punctured blocks if nothing "
+        "is shortened"
+    )
+    return ParityChecks(checks.graph)
 
 
 def export_code(code: Code, path: files.PathLike, kind: Format, options: Writing) -> Exported:
@@ -90,14 +97,11 @@ def export_code(code: Code, path: files.PathLike, kind: Format, options: Writing
     assert kind.write_matrix is not None
     if options.digits is not None:
         raise InputError("a matrix has no fractions to round; leave out --digits")
-    if code.punctured and kind.name != "qc":
-        note(f"only .qc has room to say that {code.punctured:,} bits are punctured")
-    rate = code.rate
+    checks, rate = _fitted(checks_of(code), kind), code.rate
     with files.atomic_write(path) as file:
-        if kind.name == "mat":
-            write_variables(file, {"H": code.matrix.astype(float)})
+        if kind.write_checks:
+            kind.write_checks(file, checks)
         else:
-            kind.write_matrix(file, code.graph, options)
-        file.write(punctured_line(code) if kind.name == "qc" else b"")
+            kind.write_matrix(file, checks.graph, options)
     remark = "It holds H, with a row for each check."
     return Exported(str(path), kind.bare_name or kind.name, None, rate, None, remark)

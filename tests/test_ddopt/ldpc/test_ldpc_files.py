@@ -1,5 +1,6 @@
 """The commands, and the files that they read and write."""
 
+import dataclasses
 import json
 from pathlib import Path
 
@@ -28,6 +29,29 @@ def test_both_sides_come_back(saved, kind):
     assert saved(f"export d.json -o out.{kind} --json").json["threshold"] == DESIGN.threshold
     back = ldpc.analyze(f"out.{kind}", "bec")
     assert (back.lambda_, back.rho) == (DESIGN.lambda_, DESIGN.rho)
+
+
+@pytest.mark.parametrize(
+    "kind", ["ens", "deg", "ldpc", "poly", "polyval", "csv", "tsv", "md", "tex", "mat"]
+)
+def test_degrees_without_their_puncturing_get_a_note(cli, kind):
+    Path("p.qc").write_text(PUNCTURED)
+    said = " ".join(cli(f"ldpc analyze p.qc --channel bec -o out.{kind}").err.split())
+    assert "25.0% of the bits are punctured" in said
+    assert "rate 0.5000 in place of 0.6667" in said
+
+
+def test_a_design_file_keeps_puncturing_under_any_name(cli):
+    dataclasses.replace(DESIGN, punctured=0.125).save("d.csv")
+    assert cli("export d.csv -o again.json").err == ""
+    assert ldpc.analyze("again.json").punctured == 0.125
+
+
+def test_words_in_a_name_do_not_make_a_design_ldpc(cli):
+    record = {"name": "ddopt-ldpc-design", "request": {"channel": 1}, "variable_degree": 5}
+    Path("d.json").write_text(json.dumps(record | {"check_edge_fractions": {"3": 1}}))
+    cli("export d.json -o out.ens")
+    assert Path("out.ens").read_text() == "1 1\n3\n1\n5\n1\n"
 
 
 def test_the_variable_nodes_are_where_other_tools_expect_them(saved):

@@ -123,7 +123,7 @@ def test_alist_dialects(tmp_path, text, name):
 
 
 def test_qc_with_blank_lines_and_puncturing(tmp_path):
-    with pytest.warns(Note, match="punctures 1"):
+    with pytest.warns(Note, match="punctures 3 of its columns, and a quantizer uses every one"):
         matrix = read(tmp_path, "2 1 3\n\n1 -1\n\n1 0\n", "m.qc")
     np.testing.assert_array_equal(
         matrix, [[0, 1, 0, 0, 0, 0], [0, 0, 1, 0, 0, 0], [1, 0, 0, 0, 0, 0]]
@@ -203,8 +203,9 @@ def test_rank_stands_beside_the_nominal_rate():
     assert (result.rate, result.rank) == (0.5, 2)
 
 
-@pytest.mark.parametrize(("lift", "noted"), [(32_768, False), (40_000, True), (65_536, False)])
+@pytest.mark.parametrize(("lift", "noted"), [(32_768, False), (32_769, True), (65_536, True)])
 def test_a_lift_that_aff3ct_misreads_gets_a_note(tmp_path, lift, noted):
+    """As a 16-bit integer, a shift of 65,535 is the -1 of an empty block."""
     (tmp_path / "in.qc").write_text(f"2 1 {lift}\n0 {lift - 1}\n")
     with warnings.catch_warnings(record=True, action="always") as notes:
         ddopt.export(tmp_path / "in.qc", tmp_path / "out.qc")

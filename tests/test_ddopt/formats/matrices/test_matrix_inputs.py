@@ -144,3 +144,30 @@ def test_a_damaged_pchk_is_refused(inputs, saved):
 def test_a_format_that_is_only_read_is_not_offered_for_writing(tmp_path):
     with pytest.raises(InputError, match="cannot tell a format"):
         ddopt.export(A, tmp_path / "m.pchk")
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "ones"),
+    [("peg-padded-header.dat", (24, 48), 156), ("peg-three-lines.dat", (18, 36), 108)],
+)
+def test_the_peg_programs_size_is_no_row(inputs, saved, name, shape, ones):
+    with pytest.warns(Note, match="taken as the size"):
+        code = ddopt.ldpc.build(inputs / name)
+    assert (code.matrix.shape, code.matrix.nnz, code.rank) == (shape, ones, shape[0])
+    short = "".join((inputs / name).read_text().splitlines(keepends=True)[:-1])
+    with pytest.raises(InputError, match=f"the size is {shape[0]} rows.*cut short"):
+        ddopt.ldpc.build(saved(short, name))
+
+
+@pytest.mark.parametrize(
+    "size",
+    ["8 4", "4 8", "8 4 5", "8 4 0 0 0", "8\n4", "8\n4\n5", "8 0 0 0 0\n4 0 0 0 0\n5 0 0 0 0"],
+)
+def test_a_size_above_row_lists(saved, size):
+    padded = [[c + 1 for c in row] + [0] * (5 - len(row)) for row in ROWS]
+    for rows in (padded, ROWS, [[c + 1 for c in row] for row in ROWS]):
+        check(saved(f"{size}\n{lines(rows)}", "m.dat"))
+
+
+def test_a_short_first_row_is_no_size(saved):
+    check(saved(lines([[2, 7], *ROWS])), np.r_[[np.isin(range(8), [2, 7])], A])

@@ -6,28 +6,29 @@ from collections.abc import Sequence
 from ddopt.formats.degrees import typeset
 from ddopt.formats.degrees.fractions import edge_fractions
 from ddopt.formats.degrees.rows import to_csv
-from ddopt.formats.format import Degrees
-from ddopt.formats.text.cells import DELIMITERS, TOTAL, Row, required_number, rows_of, tidy
-from ddopt.ldpc.model.design import HEADINGS, Design, degree_rows
-from ddopt.ldpc.theory.ensemble import LdpcEnsemble
+from ddopt.formats.format import BothSides, Degrees
+from ddopt.formats.text.cells import DELIMITERS, TOTAL, Row, required_number, rows_of
 from ddopt.theory.ensemble import reweighted, rounded
 from quantizer.toolkit import InputError
 
-_COLUMNS = tuple(heading.lower().replace(" ", "_") for heading in HEADINGS)
+_HEADINGS = "Side", "Degree", "Edge fraction", "Node fraction"
+_COLUMNS = tuple(heading.lower().replace(" ", "_") for heading in _HEADINGS)
 _SIDES = "variable", "check"
-_SYMBOLS = {"σ": r"$\sigma$", "ε": r"$\varepsilon$", "p": "$p$", "H": "$H$"}
 
 
-def delimited(design: Design, delimiter: str) -> str:
-    about = {"channel": design.family.name, "rate": design.rate, "threshold": design.threshold}
-    rows = [dict(zip(_COLUMNS, row, strict=True)) | about for row in degree_rows(design.ensemble)]
+def to_delimited(sides: BothSides, delimiter: str) -> str:
+    rows = [
+        {**dict(zip(_COLUMNS, (side, degree, edges[degree], nodes), strict=True)), **sides.about}
+        for side, edges in zip(_SIDES, (sides.lambda_, sides.rho), strict=True)
+        for degree, nodes in reweighted(edges, -1).items()
+    ]
     return to_csv(rows, delimiter)
 
 
-def _printed(ensemble: LdpcEnsemble, digits: int) -> list[Sequence[str]]:
+def _printed(sides: BothSides, digits: int) -> list[Sequence[str]]:
     """The headings and the rows, with fractions that sum to 1 as they are printed."""
-    rows: list[Sequence[str]] = [HEADINGS]
-    for side, edges in zip(_SIDES, (ensemble.lambda_, ensemble.rho), strict=True):
+    rows: list[Sequence[str]] = [_HEADINGS]
+    for side, edges in zip(_SIDES, (sides.lambda_, sides.rho), strict=True):
         nodes = rounded(reweighted(edges, -1), digits)
         rows += [
             (side, str(degree), f"{share:.{digits}f}", f"{nodes.get(degree, 0):.{digits}f}")
@@ -36,26 +37,16 @@ def _printed(ensemble: LdpcEnsemble, digits: int) -> list[Sequence[str]]:
     return rows
 
 
-def _caption(design: Design) -> str:
-    gap = f"{design.gap_bits:.5f} bits" if design.gap_db is None else f"{design.gap_db:.4f} dB"
-    return (
-        f"LDPC, {design.family.name}, rate {design.rate:.4f}: threshold "
-        f"{_SYMBOLS[design.family.symbol]} = {design.threshold:#.5g}, {gap} from capacity."
-    )
+def to_markdown(sides: BothSides, digits: int) -> str:
+    head, *body = (f"| {' | '.join(row)} |" for row in _printed(sides, digits))
+    return "\n".join([sides.caption, "", head, "|---|---:|---:|---:|", *body, ""])
 
 
-def markdown(design: Design, digits: int) -> str:
-    head, *body = (f"| {' | '.join(row)} |" for row in _printed(design.ensemble, digits))
-    return "\n".join([_caption(design), "", head, "|---|---:|---:|---:|", *body, ""])
-
-
-def latex(design: Design, digits: int) -> str:
-    """A whole document, which skips its own preamble when a paper with booktabs inputs it."""
-    head, *body = (" & ".join(row) + r" \\" for row in _printed(design.ensemble, digits))
-    *preamble, end, _ = typeset.to_latex([], digits).split("\n")
+def to_latex(sides: BothSides, digits: int) -> str:
+    head, *body = (" & ".join(row) + r" \\" for row in _printed(sides, digits))
     table = [r"\begin{tabular}{lrrr}", r"\toprule", head, r"\midrule", *body, r"\bottomrule"]
-    closing = [r"\end{tabular}\par\smallskip", _caption(design), r"\end{center}", end, ""]
-    return "\n".join([*preamble, r"\begin{center}\footnotesize", *table, *closing])
+    closing = [r"\end{tabular}\par\smallskip", sides.caption, r"\end{center}"]
+    return typeset.latex_document([r"\begin{center}\footnotesize", *table, *closing])
 
 
 def _key(cell: str) -> str:
@@ -86,10 +77,9 @@ def _entries(rows: list[Row]) -> Degrees | None:
 
 
 def read_table(text: str) -> Degrees | None:
-    """The degrees, if the text is such a table."""
+    """The degrees, if the tidied text is such a table."""
     if not re.search(r"\bside\b", text[:4096], re.IGNORECASE):
         return None
-    text = tidy(text)
     found = _entries(typeset.typeset_rows(text))
     for delimiter in DELIMITERS:
         found = found or _entries(list(rows_of(text, delimiter)))

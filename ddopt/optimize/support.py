@@ -39,7 +39,8 @@ def fewest(program: Program, allowed: Sequence[int], count: int) -> list[int]:
 
     support = best_of([[d] for d in allowed]) if count == 1 else list(solve(allowed)[1])
     while len(support) > count:
-        smallest = sorted(support, key=solve(support)[1].__getitem__)[:_CANDIDATES]
+        shares = solve(support)[1]  # where optima tie, this one may leave a degree out
+        smallest = sorted(support, key=lambda degree: shares.get(degree, 0))[:_CANDIDATES]
         support = list(solve(best_of([[d for d in support if d != out] for out in smallest]))[1])
     if not support or solve(support)[0] == math.inf:
         raise InfeasibleError

@@ -82,11 +82,12 @@ class Canvas(Artist):
         limits: The widest that any plot has asked for, under "xlim" and "ylim".
         fields: More columns for a line's rows in the figure's CSV.
         grows: Whether the figure is ours, to make taller for a legend below the Axes.
+        fixed: Whether the Axes keeps its place, because the page will be cut to hold everything.
     """
 
     def __init__(self, ax: Axes) -> None:
         super().__init__()
-        self.ax, self.grows = ax, False
+        self.ax, self.grows, self.fixed = ax, False, False
         self.labels: tuple[str, str] | None = None
         self.layers: list[Any] = []
         self.handles: list[Any] = []
@@ -159,16 +160,16 @@ class Canvas(Artist):
         if not self._below:
             legend = self._new_legend(loc=place, **options)
             if self._find_place(legend, _MARGIN):
-                return
+                return self._share_room()
         legend = self._new_legend(**options | {"ncols": 1})
         share = self.ax.bbox.width / legend.get_window_extent().width
         count = len(legend.get_texts())
         for columns in range(min(int(1.3 * share) + 1, count, _MOST_COLUMNS), 0, -1):
             legend = self._new_legend(**options | {"ncols": columns})
-            if legend.get_window_extent().width <= 1.1 * self.ax.bbox.width:
+            if legend.get_window_extent().width <= self.ax.bbox.width:
                 break
         self._move_below(legend)
-        self._make_room(legend.get_window_extent())
+        self._make_room(legend)
 
     def _find_place(self, legend: Legend, margin: float, renderer: Any = None) -> bool:
         covered = covers(self.ax, renderer=renderer)
@@ -196,15 +197,33 @@ class Canvas(Artist):
         legend.set_loc("upper center")
         legend.set_bbox_to_anchor((0.5, 0), self.ax.transAxes + shift)
 
-    def _make_room(self, legend: Bbox) -> None:
+    def _make_room(self, legend: Legend) -> None:
         """For a legend below. In a caller's figure the Axes gives way, by its layout or by this."""
         figure: Any = self.ax.figure.figure  # past any subfigure
-        inches = legend.height / figure.dpi + _GAP
+        box = legend.get_window_extent()
+        above = legend.borderaxespad * legend.prop.get_size_in_points() / 72
+        inches = box.height / figure.dpi + (above if self.grows else _GAP)
         more, self._room = max(inches - self._room, 0), max(inches, self._room)
-        movable = isinstance(self.ax.get_axes_locator(), _Raised | None)
         if self.grows:
             figure.set_figheight(figure.get_figheight() + more)
-        elif movable and not isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine):
-            self._room += max(_GAP / 2 - legend.y0 / figure.dpi - more, 0)  # past the figure's edge
-            self.ax.set_axes_locator(raised := _Raised(self.ax, self._room))
-            self.ax.apply_aspect(raised())
+        elif self._gives_way():
+            self._room += max(_GAP / 2 - box.y0 / figure.dpi - more, 0)  # past the figure's edge
+            self._share_room()
+
+    def _gives_way(self) -> bool:
+        figure: Any = self.ax.figure.figure
+        laid_out = isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine)
+        movable = isinstance(self.ax.get_axes_locator(), _Raised | None)
+        return movable and not (self.grows or self.fixed or laid_out)
+
+    def _share_room(self) -> None:
+        """Our plots in one grid all give up the most that any needs, so they keep equal sizes."""
+        grid = self.ax.get_gridspec()
+        beside = [ax for ax in self.ax.figure.axes if grid and ax.get_gridspec() is grid]
+        found = [a for ax in beside or [self.ax] for a in ax.artists if isinstance(a, Canvas)]
+        peers = [peer for peer in found if peer._gives_way()]
+        if room := max((peer._room for peer in peers), default=0):
+            for peer in peers:
+                peer._room = room
+                peer.ax.set_axes_locator(raised := _Raised(peer.ax, room))
+                peer.ax.apply_aspect(raised())

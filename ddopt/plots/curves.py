@@ -190,8 +190,9 @@ def plot_exit(
     layer.draw(0, "checks", x, check, "Checks")
     layer.draw(1, "bits", outgoing, check, rf"Bits, {PRIOR} = 0")
     widen(ax, xlim=(0, 1.01), ylim=(0, 1.25 * check.max()))
-    if small := layer.canvas.inset("gap", (0.2, 0.48, 0.45, 0.34)):
+    if small := layer.canvas.inset("gap", (0.2, 0.52, 0.42, 0.3)):
         layer.draw(2, "gap x 1000", x, 1000 * (x - outgoing), on=small, linestyle="-")
+        small.set_xlabel(r"$I_\mathrm{bc}$", fontsize="x-small", labelpad=1)
         small.set_ylabel(r"Gap $\times 10^3$", fontsize="x-small", labelpad=1)
     layer.finish("upper left", ncols=2)
     return ax

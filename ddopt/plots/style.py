@@ -14,10 +14,13 @@ from quantizer.toolkit import Array, InputError, files, instance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from ddopt.plots.canvas import Canvas
 
 SIZE = (3.5, 2.8)
+_AXES = (0.64, 0.46, 2.74, 2.25)  # inches: left, bottom, width and height, in every saved figure
+_EDGE = 0.03  # inches around whatever reaches past `SIZE`
 PRIOR, EXTRINSIC = r"$I_\mathrm{b}$", r"$I_\mathrm{b,ext}$"
 GREYS = ("0.85", "0.65")
 COLOURS = (
@@ -149,22 +152,43 @@ def series_csv(ax: Axes) -> str:
     return to_csv(rows)
 
 
+def panels(figure: Figure, count: int) -> list[Axes]:
+    """Replace a figure's Axes by `count` side by side, each in one column's width."""
+    figure.clear()
+    figure.set_size_inches(width := count * SIZE[0], height := SIZE[1])
+    left, bottom, across, up = _AXES
+    found = [
+        figure.add_axes(
+            ((i * SIZE[0] + left) / width, bottom / height, across / width, up / height)
+        )
+        for i in range(count)
+    ]
+    for ax in found:
+        canvas(ax).fixed = True
+    return found
+
+
 def render(plot: Callable[..., Axes], *kinds: str) -> dict[str, bytes]:
-    """A plot at column width, as "pdf", "png", "svg" or "csv"."""
+    """A plot at column width, as "pdf", "png", "svg" or "csv".
+
+    The Axes has the same size and the same place below the top in every figure, so that any two can
+    stand side by side. The page grows for what does not fit, such as a legend below.
+    """
     import matplotlib
     from matplotlib.figure import Figure
+    from matplotlib.transforms import Bbox
 
     result = {}
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_SETTINGS)
-        figure = Figure(figsize=SIZE, layout="constrained")
-        canvas(ax := figure.subplots()).grows = True
-        ax = plot(ax=ax)
+        figure = Figure(dpi=250)
+        ax = plot(ax=panels(figure, 1)[0])
+        page = Bbox.union([figure.bbox_inches, figure.get_tightbbox().padded(_EDGE)])
         for kind in kinds:
             data = io.BytesIO(series_csv(ax).encode() if kind == "csv" else b"")
             if kind != "csv":
-                figure.savefig(data, format=kind, dpi=250, metadata=_METADATA[kind])
+                figure.savefig(data, format=kind, bbox_inches=page, metadata=_METADATA[kind])
             result[kind] = data.getvalue()
     return result
 

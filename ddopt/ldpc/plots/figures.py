@@ -15,6 +15,8 @@ from ddopt.plots.layers import UNNAMED, Layer, Name
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_CLOSE = 0.05  # bits from the threshold to capacity, below which the EBP curve gets a zoom
+
 
 def _upright(layer: Layer, index: int, x: float, label: str) -> None:
     layer.draw(index, label.lower(), [x, x], layer.ax.get_ylim(), label, linewidth=0.9)
@@ -28,11 +30,12 @@ def plot_exit(analysis: Analysis, ax: Axes | None = None, name: Name = UNNAMED) 
     layer.draw(0, "variable nodes", before, variables, f"Variable nodes, {noise}")
     layer.draw(1, "checks", checks, variables, "Checks")
     style.widen(ax, xlim=(0, 1), ylim=(max(variables[0] - 0.3 * (1 - variables[0]), 0), 1))
-    if len(checks) > 2 and (tunnel := layer.canvas.inset("tunnel", (0.62, 0.3, 0.35, 0.27))):
+    if len(checks) > 2 and (tunnel := layer.canvas.inset("tunnel", (0.6, 0.37, 0.36, 0.24))):
         layer.draw(2, "gain", checks[:-1], np.diff(variables), on=tunnel)
         tunnel.set_yscale("log")
         tunnel.minorticks_off()
         tunnel.set_title("Gain in an iteration", fontsize="x-small", pad=2)
+        tunnel.set_xlabel("Information from checks", fontsize="x-small", labelpad=1)
     layer.finish("lower right")
     return ax
 
@@ -48,8 +51,19 @@ def plot_ebp(analysis: Analysis, ax: Axes | None = None, name: Name = UNNAMED) -
     layer = Layer(ax, name)
     layer.draw(0, "ebp", channel, extrinsic, "EBP curve")
     style.widen(ax, xlim=(0, 1), ylim=(0, 1))
-    _upright(layer, 1, analysis.family.entropy(analysis.threshold), "Threshold")
-    _upright(layer, 2, 1 - analysis.rate, "Capacity")
+    threshold, capacity = analysis.family.entropy(analysis.threshold), 1 - analysis.rate
+    _upright(layer, 1, threshold, "Threshold")
+    _upright(layer, 2, capacity, "Capacity")
+    place = (0.15 if capacity > 0.55 else 0.65, 0.2, 0.3, 0.5)
+    if capacity - threshold < _CLOSE and (zoom := layer.canvas.inset("ebp zoom", place)):
+        layer.draw(0, None, channel, extrinsic, on=zoom)
+        for index, x in enumerate((threshold, capacity), 1):
+            layer.draw(index, None, [x, x], [0, 1], on=zoom, linewidth=0.9)
+        span = max(capacity - threshold, 1e-4)
+        style.widen(zoom, xlim=(threshold - 0.3 * span, capacity + 0.5 * span), ylim=(0, 1))
+        zoom.locator_params("x", nbins=2)
+        zoom.ticklabel_format(axis="x", useOffset=False)
+        zoom.set_title("Zoom", fontsize="x-small", pad=2)
     layer.finish("upper left" if analysis.rate < 0.6 else "center right")
     return ax
 
@@ -58,9 +72,7 @@ def plot_curves(analysis: Analysis, ax: Axes) -> Axes:
     """Both curves side by side, in a figure of two columns' width that held `ax` alone."""
     figure = ax.get_figure(root=True)
     assert figure is not None
-    ax.remove()
-    figure.set_figwidth(2 * figure.get_figwidth())
-    left, right = figure.subplots(1, 2)
+    left, right = style.panels(figure, 2)
     plot_exit(analysis, left)
     return plot_ebp(analysis, right)
 

@@ -40,6 +40,7 @@ def export(
     format: str | None = None,
     *,
     digits: int | None = None,
+    compact: bool = False,
     padding: bool = False,
     orientation: str = "columns",
     beside: files.PathLike | None = None,
@@ -52,6 +53,7 @@ def export(
 
     Args:
         digits: Round the fractions, keeping their sum at 1. The result gives their own threshold.
+        compact: For Markdown and LaTeX: pairs of degree and fraction, in one column of a paper.
         padding, orientation: For alist: whether lists are padded with zeros, and whether
             "columns" or "rows" come first.
         beside: Also write the problem, mapping, scrambling and dither to this file.
@@ -66,7 +68,9 @@ def export(
     files.check_outputs([path, beside], [source, problem])
     kind = target_format(path, format, padding=padding, orientation=orientation, beside=beside)
     digits = None if digits is None else whole_number("digits", digits, 1, 15)
-    options = Writing(digits, bool(padding), orientation)
+    if compact and (kind.table_digits is None or is_ldpc(source)):
+        raise InputError("--compact is a layout for LDGM degrees in Markdown or LaTeX (.md, .tex)")
+    options = Writing(digits, bool(padding), orientation, bool(compact))
     if is_ldpc(source):
         if not (beside is None and problem is None and mapping is None):
             raise InputError("an LDPC code has no problem, mapping or dither; leave those out")

@@ -65,6 +65,8 @@ def table(
     method: str = "de",
     mapping: MappingLike = None,
     max_degree: int | None = None,
+    max_distinct: int | None = None,
+    digits: int | None = None,
     validate: bool = False,
     n: int | None = None,
     iterations: int | None = None,
@@ -74,12 +76,15 @@ def table(
     scheduler: str | None = None,
     output: files.PathLike | Iterable[files.PathLike] | None = None,
     format: str | None = None,
+    compact: bool = False,
     progress: Progress | None = None,
 ) -> pandas.DataFrame:
     """Designs for every problem, rate and variable degree: a row for each check degree of each.
 
-    An infeasible cell is one row, with the reason under `error`. `n` limits the degrees as in
-    `design`; with `validate`, it and `iterations`, `blocks` and `seed` set the measurement.
+    An infeasible cell is one row, with the reason under `error`. `max_degree`, `max_distinct` and
+    `n` limit the degrees as in `design`; with `validate`, `n`, `iterations`, `blocks` and `seed`
+    set the measurement. `digits` rounds each design, and every figure is of what it leaves.
+    With `compact`, Markdown and LaTeX list each design's own pairs of degree and fraction.
 
     `output` is a CSV, TSV, Markdown or LaTeX file, or a list of them. Each cell is saved in the
     folder `OUTPUT.cells` as it finishes, and the same call resumes from there. The folder goes once
@@ -98,6 +103,10 @@ def table(
     check_run(blocks, seed, jobs, iterations=iterations)
     named = _listed(problems)
     outputs = _table_outputs([] if output is None else _listed(output), format, named)
+    if compact and not any(kind.table_digits for _, kind in outputs):
+        raise InputError("--compact is a layout of Markdown and LaTeX; add -o with .md or .tex")
+    if max_distinct is not None:
+        max_distinct = whole_number("the number of distinct degrees", max_distinct, 1)
     store = Checkpoints(Path(f"{outputs[0][0]}.cells") if outputs else None)
     axes: tuple[list[Any], ...] = (
         [problem_or_source(problem) for problem in named],
@@ -111,6 +120,8 @@ def table(
     common: dict[str, Any] = {
         "method": check_method(method),
         "max_degree": None if max_degree is None else whole_number("the degree cap", max_degree, 2),
+        "max_distinct": max_distinct,
+        "digits": None if digits is None else whole_number("digits", digits, 1, 15),
         "n": None if n is None else whole_number("the length n", n, 1, limits.MAX_LENGTH),
         "validate": bool(validate),
         "iterations": iterations and int(iterations),
@@ -127,7 +138,9 @@ def table(
         )
         for problem, rate, degree in itertools.product(*(dict.fromkeys(axis) for axis in axes))
     ]
-    return tabulate(cells, Workers(jobs, scheduler, progress, store), outputs)
+    return tabulate(
+        cells, Workers(jobs, scheduler, progress, store), outputs, compact=bool(compact)
+    )
 
 
 def figures(

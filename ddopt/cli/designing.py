@@ -68,9 +68,7 @@ def design(
     degrees: Annotated[
         str | None, o.option(help="The allowed check degrees, such as 2,3,5,8.")
     ] = None,
-    max_distinct: Annotated[
-        int | None, o.option(help="How many check degrees to use at most.")
-    ] = None,
+    max_distinct: o.MaxDistinct = None,
     n: o.Length = None,
     iterations: Annotated[
         int | None, o.option(help="Design for this budget of sweeps.", parser=o.count, metavar="L")

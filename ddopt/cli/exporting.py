@@ -18,9 +18,8 @@ def export(
     source: o.DesignArgument,
     output: o.Output,
     format: Annotated[str | None, o.option(help=f"If not by the extension: {NAMES}.")] = None,
-    digits: Annotated[
-        int | None, o.option(help="Round the fractions, keeping their sum at 1.")
-    ] = None,
+    digits: o.Digits = None,
+    compact: o.Compact = False,
     padding: o.Padding = False,
     orientation: o.Orientation = "columns",
     beside: o.Beside = None,
@@ -41,6 +40,7 @@ def export(
             output,
             format,
             digits=digits,
+            compact=compact,
             padding=padding,
             orientation=orientation,
             beside=beside,

@@ -83,6 +83,15 @@ BitDegree = Annotated[
     int | None, option("--bit-degree", "--db", help="The degree of every bit, d_b.")
 ]
 MaxDegree = Annotated[int | None, option("--max-degree", help="The largest check degree.")]
+MaxDistinct = Annotated[
+    int | None, option("--max-distinct", help="How many check degrees to use at most.")
+]
+Digits = Annotated[
+    int | None, option("--digits", help="Round the fractions, keeping their sum at 1.")
+]
+Compact = Annotated[
+    bool, option("--compact", help="In .md and .tex, list each design's own degrees and fractions.")
+]
 Mapping = Annotated[
     str | None, option("--mapping", help="gray (the default), natural, or each symbol's label.")
 ]

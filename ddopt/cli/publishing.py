@@ -28,6 +28,8 @@ def table(
     ] = None,
     method: o.Method = "de",
     max_degree: o.MaxDegree = None,
+    max_distinct: o.MaxDistinct = None,
+    digits: o.Digits = None,
     mapping: o.Mapping = None,
     validate: o.Validate = False,
     n: o.Length = None,
@@ -41,6 +43,7 @@ def table(
         o.option("-o", "--output", help="A file to write. Repeat it for several formats."),
     ] = None,
     format: o.Format = None,
+    compact: o.Compact = False,
     json: o.Json = False,
 ) -> None:
     """A degree table over a grid, as .csv, .md or .tex. If it is stopped, run it again."""
@@ -55,6 +58,8 @@ def table(
             method=method,
             mapping=mapping,
             max_degree=max_degree,
+            max_distinct=max_distinct,
+            digits=digits,
             validate=validate,
             n=n,
             iterations=iterations,
@@ -64,6 +69,7 @@ def table(
             scheduler=scheduler,
             output=output,
             format=format,
+            compact=compact,
             progress=progress,
         )
     rows = json_text.loads(frame.to_json(orient="records", double_precision=15))

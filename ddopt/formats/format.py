@@ -115,6 +115,7 @@ class Writing:
     digits: int | None = None
     padding: bool = False
     orientation: str = "columns"
+    compact: bool = False
 
 
 @dataclass(frozen=True)
@@ -155,7 +156,8 @@ class Format:
         recognise: Whether a file with another extension is in this format.
         options: Those of `variable`, `sheet` and `columns` that its reader takes.
         is_layout: Whether it is a way to lay out bare numbers, in any file that `holds_layouts`.
-        write_table: The text of several designs' rows, whose fractions are to `table_digits`.
+        write_table: The text of several designs' rows.
+        table_digits: Of its fractions by default, if it is for print. It then has a compact layout.
         perspective: Of the fractions that it holds.
         write_sides, write_checks: For LDPC's degrees and for `H`, where the file names its parts.
         holds_record: Whether it has room for every field of a design.
@@ -174,7 +176,7 @@ class Format:
     is_layout: bool = False
     holds_layouts: bool = False
     write_degrees: DegreeWriter | None = None
-    write_table: Callable[[Sequence[Record]], str] | None = None
+    write_table: Callable[[Sequence[Record], Writing], str] | None = None
     write_matrix: Callable[[BinaryIO, Graph, Writing], object] | None = None
     write_code: Callable[[BinaryIO, Code], object] | None = None
     write_sides: SidesWriter | None = None

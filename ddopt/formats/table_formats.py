@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import BinaryIO
 
 from ddopt.formats import plain
-from ddopt.formats.degrees import side_tables, typeset
-from ddopt.formats.degrees.rows import printable_rows, to_csv
+from ddopt.formats.degrees import compact, side_tables, typeset
+from ddopt.formats.degrees.compact_rows import listings
+from ddopt.formats.degrees.rows import data_rows, printable_rows, to_csv
 from ddopt.formats.format import BothSides, Format, Record, SidesWriter, Writing
 from ddopt.model.design import Design
-from ddopt.model.views import design_rows
-from ddopt.theory.ensemble import Ensemble, rounded
+from ddopt.theory.ensemble import Ensemble
 
 _PRINTED_DIGITS = 6
 _OPTIONS = ("columns", "variable")
@@ -25,11 +25,7 @@ def _sides(render: Callable[[BothSides, int], str]) -> SidesWriter:
 
 def _delimited(name: str, delimiter: str) -> Format:
     def write(file: BinaryIO, subject: Design | Ensemble, options: Writing) -> None:
-        rows = design_rows(subject)
-        if options.digits:
-            nodes = rounded(subject.check_node_fractions, options.digits)
-            rows = [row | {"node_fraction": nodes.get(row["degree"], 0.0)} for row in rows]
-        file.write(to_csv(rows, delimiter).encode())
+        file.write(to_csv(data_rows(subject, options.digits), delimiter).encode())
 
     return Format(
         name=name,
@@ -39,19 +35,24 @@ def _delimited(name: str, delimiter: str) -> Format:
         recognise=lambda _: True,
         write_sides=_sides(lambda sides, _: side_tables.to_delimited(sides, delimiter)),
         write_degrees=write,
-        write_table=lambda rows: to_csv(rows, delimiter),
+        write_table=lambda rows, _: to_csv(rows, delimiter),
     )
 
 
 def _typeset(
     name: str,
     alias: str,
-    render: Callable[[Sequence[Record], int], str],
+    by_column: Callable[[Sequence[Record], int], str],
+    by_pairs: Callable[[Sequence[compact.Listing], int], str],
     by_side: Callable[[BothSides, int], str],
 ) -> Format:
-    def write(file: BinaryIO, subject: Design | Ensemble, options: Writing) -> None:
+    def render(rows: Sequence[Record], options: Writing) -> str:
         digits = options.digits or _PRINTED_DIGITS
-        file.write(render(printable_rows(subject, digits), digits).encode())
+        return by_pairs(listings(rows), digits) if options.compact else by_column(rows, digits)
+
+    def write(file: BinaryIO, subject: Design | Ensemble, options: Writing) -> None:
+        rows = printable_rows(subject, options.digits or _PRINTED_DIGITS)
+        file.write(render(rows, options).encode())
 
     return Format(
         name=name,
@@ -60,11 +61,13 @@ def _typeset(
         read=plain.read_file,
         options=_OPTIONS,
         write_degrees=write,
-        write_table=lambda rows: render(rows, _PRINTED_DIGITS),
+        write_table=render,
         table_digits=_PRINTED_DIGITS,
     )
 
 
 CSV, TSV = _delimited("csv", ","), _delimited("tsv", "\t")
-MARKDOWN = _typeset("markdown", "md", typeset.to_markdown, side_tables.to_markdown)
-LATEX = _typeset("latex", "tex", typeset.to_latex, side_tables.to_latex)
+MARKDOWN = _typeset(
+    "markdown", "md", typeset.to_markdown, compact.to_markdown, side_tables.to_markdown
+)
+LATEX = _typeset("latex", "tex", typeset.to_latex, compact.to_latex, side_tables.to_latex)

@@ -10,7 +10,7 @@ from ddopt.theory.ensemble import Ensemble, reweighted, rounded
 from quantizer.toolkit import Code, Graph, files, note
 
 
-def _with_digits(subject: Design | Ensemble, digits: int, perspective: str) -> Design | Ensemble:
+def with_digits(subject: Design | Ensemble, digits: int, perspective: str) -> Design | Ensemble:
     """The same with rounded fractions. A design keeps all that does not follow from them."""
     exact = subject.ensemble if isinstance(subject, Design) else subject
     checks = rounded(getattr(exact, f"check_{perspective}_fractions"), digits)
@@ -36,7 +36,7 @@ def export_degrees(
 ) -> Exported:
     assert kind.write_degrees is not None
     if options.digits is not None:
-        subject = _with_digits(subject, options.digits, kind.perspective)
+        subject = with_digits(subject, options.digits, kind.perspective)
     with files.atomic_write(path) as file:
         kind.write_degrees(file, subject, options)
     ensemble = subject.ensemble if isinstance(subject, Design) else subject

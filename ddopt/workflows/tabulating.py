@@ -8,14 +8,15 @@ import json
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ddopt.formats.degrees.design_file import read_design
-from ddopt.formats.degrees.rows import columns_of, printable_rows
-from ddopt.formats.format import Format
+from ddopt.formats.degrees.rows import columns_of, data_rows, printable_rows
+from ddopt.formats.format import Format, Writing
 from ddopt.model.design import Design
 from ddopt.optimize.planning import planned_design
 from ddopt.workflows import cluster
+from ddopt.workflows.exporting import with_digits
 from ddopt.workflows.finished import finished_cells
 from ddopt.workflows.release import release
 from ddopt.workflows.validating import measure_design
@@ -42,7 +43,10 @@ Outcome = dict[str, Any]
 
 @dataclass(frozen=True, kw_only=True)
 class Cell:
-    """The arguments of one design, and with `validate`, of its measurement."""
+    """The arguments of one design, and with `validate`, of its measurement.
+
+    With `digits`, the design is rounded first, so that every figure is of the printed fractions.
+    """
 
     problem: Problem | Source
     mapping: MappingLike
@@ -50,6 +54,8 @@ class Cell:
     variable_degree: int | None
     method: str = "de"
     max_degree: int | None = None
+    max_distinct: int | None = None
+    digits: int | None = None
     n: int | None = None
     validate: bool = False
     iterations: int | None = None
@@ -73,8 +79,11 @@ def _compute(cell: Cell) -> Outcome:
                 variable_degree=cell.variable_degree,
                 method=cell.method,
                 max_degree=cell.max_degree,
+                max_distinct=cell.max_distinct,
                 n=cell.n,
             )
+            if cell.digits is not None:
+                result = cast(Design, with_digits(result, cell.digits, "edge"))
             outcome["design"] = result.to_dict()
             if cell.validate:
                 measured = measure_design(
@@ -93,7 +102,8 @@ def _compute(cell: Cell) -> Outcome:
     return outcome | {"note": "; ".join(notes)}
 
 
-def _rows(cell: Cell, outcome: Outcome, digits: int | None) -> list[dict[str, Any]]:
+def _rows(cell: Cell, outcome: Outcome, printed: int | None) -> list[dict[str, Any]]:
+    """`printed` is the digits that a table for print has by default; None for data."""
     remarks = {"error": outcome["error"], "note": outcome["note"] or None}
     if outcome["design"] is None:
         asked = {"rate": cell.rate, "variable_degree": cell.variable_degree}
@@ -101,7 +111,12 @@ def _rows(cell: Cell, outcome: Outcome, digits: int | None) -> list[dict[str, An
         return [{"problem": cell.problem.name, **asked, **missing, **remarks}]
     result = read_design(json.dumps(outcome["design"]))
     assert isinstance(result, Design)
-    return [row | remarks for row in printable_rows(result, digits)]
+    rows = (
+        printable_rows(result, cell.digits or printed)
+        if printed
+        else data_rows(result, cell.digits)
+    )
+    return [row | remarks for row in rows]
 
 
 def _outcomes(cells: Sequence[Cell], workers: Workers, kept: list[Checkpoints]) -> list[Outcome]:
@@ -130,7 +145,11 @@ def _outcomes(cells: Sequence[Cell], workers: Workers, kept: list[Checkpoints]) 
 
 
 def tabulate(
-    cells: Sequence[Cell], workers: Workers, outputs: Sequence[tuple[files.PathLike, Format]] = ()
+    cells: Sequence[Cell],
+    workers: Workers,
+    outputs: Sequence[tuple[files.PathLike, Format]] = (),
+    *,
+    compact: bool = False,
 ) -> pandas.DataFrame:
     """Compute the cells, and write each output. Checkpoints stay if a cell is worth a retry."""
     import pandas
@@ -138,12 +157,14 @@ def tabulate(
     outcomes = _outcomes(cells, workers, finished_cells(path for path, _ in outputs))
 
     @functools.cache
-    def all_rows(digits: int | None) -> list[dict[str, Any]]:
-        return [row for pair in zip(cells, outcomes, strict=True) for row in _rows(*pair, digits)]
+    def all_rows(printed: int | None) -> list[dict[str, Any]]:
+        return [row for pair in zip(cells, outcomes, strict=True) for row in _rows(*pair, printed)]
 
     def text(kind: Format) -> str:
         assert kind.write_table is not None
-        return kind.write_table(all_rows(kind.table_digits))
+        return kind.write_table(
+            all_rows(kind.table_digits), Writing(cells[0].digits, compact=compact)
+        )
 
     for path, content in [(path, text(kind)) for path, kind in outputs]:
         files.write_text(path, content)

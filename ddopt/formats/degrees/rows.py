@@ -13,11 +13,18 @@ from ddopt.model.views import design_rows
 from ddopt.theory.ensemble import Ensemble, proportions, rounded
 
 
-def printable_rows(subject: Design | Ensemble, digits: int | None) -> list[dict[str, Any]]:
-    """The rows. With `digits`, for print: their fractions sum to 1, and the mapping has a name."""
+def data_rows(subject: Design | Ensemble, digits: int | None) -> list[dict[str, Any]]:
+    """The rows for a program. With `digits`, node fractions are rounded as the edges' have been."""
     rows = design_rows(subject)
     if digits is None:
         return rows
+    nodes = rounded(subject.check_node_fractions, digits)
+    return [row | {"node_fraction": nodes.get(row["degree"], 0.0)} for row in rows]
+
+
+def printable_rows(subject: Design | Ensemble, digits: int) -> list[dict[str, Any]]:
+    """The rows for print: their fractions sum to 1 at `digits`, and the mapping has a name."""
+    rows = design_rows(subject)
     shares = rounded(subject.check_edge_fractions, digits)
     more: dict[str, Any] = {}
     ensemble = subject.ensemble if isinstance(subject, Design) else subject

@@ -2,7 +2,7 @@
 
 import re
 
-from ddopt.formats.degrees import typeset
+from ddopt.formats.degrees import compact_rows, typeset
 from ddopt.formats.text.cells import DELIMITERS, Row, commented_heading, number, rows_of
 
 Layout = tuple[str, list[Row]]
@@ -56,7 +56,7 @@ def _with_commented_heading(text: str, rows: list[Row], delimiter: str) -> list[
 def layouts_of(text: str) -> list[Layout]:
     """Every way to cut the text into cells, the likeliest first."""
     printed = typeset.typeset_rows(text)
-    own = typeset.to_long_form(printed) if printed else None
+    own = (compact_rows.to_long_form(text) or typeset.to_long_form(printed)) if printed else None
     layouts = [(OWN, own)] if own else []
     layouts += [("typeset", printed)] if printed else []
     spaced = re.sub(r"(?<=[A-Za-z]) (?=[A-Za-z(])", "_", text)  # aligned columns, two-word headings

@@ -57,6 +57,7 @@ _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    "±": r"$\pm$",
 }
 
 Section = list[tuple[str, list[str]]]
@@ -78,8 +79,7 @@ def _cells(row: Record, key: str) -> list[tuple[int, str, str]]:
         return [(int(degree), f"{_BITS} {degree}", share) for share, degree in terms]
     if key == "mapping":
         cells = [(-1, label, words)] if (words := row["mapping_words"]) else []
-        labels = value.split() if words == wording.LISTED else []
-        bits = [f"{int(word):0{len(labels).bit_length() - 1}b}" for word in labels]
+        bits = wording.bit_labels(value) if words == wording.LISTED else []
         for first in range(0, len(bits), _LABELS_IN_A_CELL):
             part = bits[first : first + _LABELS_IN_A_CELL]
             cells.append((first, f"{_LABELS} {first} to {first + len(part) - 1}", " ".join(part)))
@@ -126,13 +126,18 @@ def _letters(table: _Table) -> int:
     return sum(max(map(len, column)) + 2 for column in zip(*rows, strict=True))
 
 
-def _tables(rows: Sequence[Record], digits: int) -> list[_Table]:
-    """The fewest tables that each fit a page's width. Their columns differ by at most one."""
+def by_design(rows: Sequence[Record]) -> list[list[Record]]:
+    """The rows of a table in long form, cut into those of each design."""
 
     def about(row: Record) -> list[Any]:
         return [row.get(key) for key in (*_HEADINGS, "error")]
 
-    designs = [list(group) for _, group in itertools.groupby(rows, about)]
+    return [list(group) for _, group in itertools.groupby(rows, about)]
+
+
+def _tables(rows: Sequence[Record], digits: int) -> list[_Table]:
+    """The fewest tables that each fit a page's width. Their columns differ by at most one."""
+    designs = by_design(rows)
     tables: list[_Table] = []
     for most in range(_MOST_COLUMNS, 0, -1) if designs else ():
         size, longer = divmod(len(designs), count := -(-len(designs) // most))
@@ -143,7 +148,8 @@ def _tables(rows: Sequence[Record], digits: int) -> list[_Table]:
     return tables
 
 
-def _markdown_text(text: str) -> str:
+def markdown_text(text: str) -> str:
+    """Text that a Markdown table shows as it is."""
     text = re.sub(r"[\\`*_\[\]$~]", r"\\\g<0>", " ".join(text.split()))
     return text.replace("&", "&amp;").replace("<", "&lt;").replace("|", "&#124;")
 
@@ -153,9 +159,9 @@ def to_markdown(rows: Sequence[Record], digits: int) -> str:
     for headings, fractions, remarks in _tables(rows, digits):
         count = len(headings[0][1])
         body = [*headings, (f"**{_CAPTION}**", [""] * count), *fractions] if fractions else headings
-        lines = [f"| {label} | {' | '.join(map(_markdown_text, cells))} |" for label, cells in body]
+        lines = [f"| {label} | {' | '.join(map(markdown_text, cells))} |" for label, cells in body]
         lines.insert(1, "|---|" + "---:|" * count)
-        parts += ["\n".join(lines), *map(_markdown_text, remarks)]
+        parts += ["\n".join(lines), *map(markdown_text, remarks)]
     return "\n\n".join(parts) + "\n"
 
 
@@ -211,7 +217,7 @@ def typeset_rows(text: str) -> list[Row]:
     return [(line, [cell.strip().replace(r"\%", "%") for cell in cells]) for line, cells in rows]
 
 
-def _unescaped(cell: str) -> str:
+def unescaped(cell: str) -> str:
     """The text of a Markdown or LaTeX cell."""
     signs = {command: char for char, command in _LATEX.items()} | {"-{}": "-"}
     pattern = "|".join([*map(re.escape, signs), r"\\[\\`*\[\]~]", "&(?:amp|lt|#124);"])
@@ -227,11 +233,10 @@ def _stated(about: dict[str, list[str]], column: int) -> list[str]:
     """What the headings say of one design, under the keys `_READ`, as a CSV would have it."""
     cells = {label: "".join(row[column : column + 1]) for label, row in about.items()}
     known = {key: cells.get(_HEADINGS[key][0], "") for key in _READ}
-    known["problem"] = wording.problem_name(_unescaped(known["problem"]))
+    known["problem"] = wording.problem_name(unescaped(known["problem"]))
     if known["mapping"] == wording.LISTED:
         words = " ".join(cell for label, cell in cells.items() if label.startswith(_LABELS)).split()
-        labels = (str(int(word, 2)) if re.fullmatch("[01]{1,16}", word) else "?" for word in words)
-        known["mapping"] = " ".join(labels) or "?"
+        known["mapping"] = wording.listed_mapping(words)
     bits = [(c, label.split()[-1]) for label, c in cells.items() if c and label.startswith(_BITS)]
     known["variable_edge_fractions"] += "/".join(f"{share}x{degree}" for share, degree in bits)
     return list(known.values())

@@ -53,3 +53,15 @@ def mapping_words(design: Design) -> str | None:
     if design.mapping == design.problem.labels("natural"):
         return "Natural" if len(design.mapping) > 2 else None
     return "Gray" if design.mapping == design.problem.labels("gray") else LISTED
+
+
+def bit_labels(mapping: str) -> list[str]:
+    """A mapping such as `0 2 1 3`, as each symbol's bits."""
+    labels = mapping.split()
+    return [f"{int(label):0{len(labels).bit_length() - 1}b}" for label in labels]
+
+
+def listed_mapping(words: list[str]) -> str:
+    """The inverse of `bit_labels`. What is no label becomes `?`, which no mapping takes."""
+    labels = (str(int(word, 2)) if re.fullmatch("[01]{1,16}", word) else "?" for word in words)
+    return " ".join(labels) or "?"

@@ -134,6 +134,22 @@ def test_latex_compiles_alone_and_inside_a_paper(tmp_path):
     assert "50% a" in run(tmp_path, "pdftotext", "t.pdf", "-")
 
 
+@pytest.mark.parametrize("size", ["10pt", "12pt"])
+def test_a_compact_table_of_five_rates_fits_one_column(tmp_path, size):
+    problem = {"kind": "table", "name": r"50% a_b & \x{é}; ±", "distortion": [[0, 1], [1, 0]]}
+    rates, path = [0.3, 0.4, 0.5, 0.6, 0.7], tmp_path / "t.tex"
+    frame = ddopt.table(problem, rates, 12, method="ea", jobs=1, output=path, compact=True)
+    (tmp_path / "paper.tex").write_text(
+        rf"\documentclass[twocolumn,{size}]{{article}}\usepackage{{booktabs}}"
+        r"\begin{document}\input{t}\end{document}"
+    )
+    for name in ("t", "paper"):
+        assert "Overfull" not in run(tmp_path, "pdflatex", "-halt-on-error", name)
+    words = run(tmp_path, "pdftotext", "-layout", "paper.pdf", "-").split()
+    assert path.read_text().count("toprule\n") == 1
+    assert sum(len(word) == 8 and word.startswith("0.") for word in words) == len(frame)
+
+
 def test_report_shows_its_figures_in_a_browser(tmp_path):
     ddopt.report("mse4-db11", tmp_path / "page.html")
     probe = (

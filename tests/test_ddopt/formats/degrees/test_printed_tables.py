@@ -8,9 +8,11 @@ import ddopt
 from ddopt.formats.degrees import typeset, wording
 
 KINDS = pytest.mark.parametrize("kind", ["md", "tex"])
+LAYOUTS = pytest.mark.parametrize("compact", [False, True])
 
 
 @KINDS
+@LAYOUTS
 @pytest.mark.parametrize(
     ("problem", "mapping", "words"),
     [
@@ -20,9 +22,9 @@ KINDS = pytest.mark.parametrize("kind", ["md", "tex"])
         ("erasure:8", "0,2,1,3,7,6,5,4", ["000 010 001 011", "111 110 101 100"]),
     ],
 )
-def test_words_replace_names_and_read_back(tmp_path, kind, problem, mapping, words):
+def test_words_replace_names_and_read_back(tmp_path, kind, compact, problem, mapping, words):
     design = ddopt.Design.of(ddopt.Ensemble({5: 0.25, 6: 0.75}, {2: 1}), problem, mapping, "ea")
-    ddopt.export(design, path := tmp_path / f"t.{kind}")
+    ddopt.export(design, path := tmp_path / f"t.{kind}", compact=compact)
     text = path.read_text()
     assert [word for word in words if word not in text] == []
     assert not re.search(r"[a-z]:[0-9]|\b(de|ea)\b|\b0 [12]\b|[0-9]x[0-9]", text)
@@ -32,13 +34,14 @@ def test_words_replace_names_and_read_back(tmp_path, kind, problem, mapping, wor
 
 
 @KINDS
-@pytest.mark.parametrize("name", [r"a_b 5% $x$ & <c|d> \e--f", "Binary Hamming"])
-def test_a_custom_problem_keeps_its_name_and_mapping(tmp_path, kind, name):
+@LAYOUTS
+@pytest.mark.parametrize("name", [r"a_b 5% $x$ & <c|d> \e--f", "Binary Hamming", r"a;\enskip b:~c"])
+def test_a_custom_problem_keeps_its_name_and_mapping(tmp_path, kind, compact, name):
     problem = {"kind": "table", "name": name, "group": [2, 2]} | {
         "distortion": [[0, 1, 2, 3], [1, 0, 3, 2], [2, 3, 0, 1], [3, 2, 1, 0]]
     }
     design = ddopt.Design.of(ddopt.Ensemble.regular(4, 2), problem, "0,1,3,2", "ea")
-    ddopt.export(design, path := tmp_path / f"t.{kind}")
+    ddopt.export(design, path := tmp_path / f"t.{kind}", compact=compact)
     assert "Gray" not in path.read_text()  # which it would be on a cyclic group
     assert ddopt.api.opening.open_subject(path).problem is None
     assert ddopt.api.opening.open_subject(path, problem).mapping == "0,1,3,2"

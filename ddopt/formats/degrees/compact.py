@@ -1,0 +1,209 @@
+"""Tables in which each design lists its own pairs of degree and fraction, in Markdown and LaTeX.
+
+This knows no family of codes: it typesets `Listing`s, and finds them again in a text.
+"""
+
+import itertools
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from ddopt.formats.degrees.typeset import (
+    latex_document,
+    latex_text,
+    markdown_text,
+    typeset_rows,
+    unescaped,
+)
+from quantizer.toolkit import InputError
+
+_WIDTH = "80mm"  # a column of IEEE's journals is 88 mm, and one of LaTeX's article 80.7
+_LETTERS, _LINES = 56, 50  # that a table can hold across that width, and down a page
+_BETWEEN = r";\enskip "  # which no escaped text can hold
+_SPANNING = re.compile(r"\\multicolumn\{.*?\\parbox.*?\\raggedright (.*)\\strut\}\}\} *\\\\")
+_PAIRS = " as (degree, fraction)"
+_PAIR = re.compile(r"\(([^(),]+),([^(),]+)\)")
+
+
+class Listing(NamedTuple):
+    """One design. Labels are markup, and may hold `$math$`; values and the remark are plain text.
+
+    Attributes:
+        headings: What is said of the design, by label.
+        lists: Fractions by degree, under a label for each side of the graph.
+        remark: Such as why there are no lists.
+    """
+
+    headings: Mapping[str, str]
+    lists: Mapping[str, Mapping[int, float]]
+    remark: str = ""
+
+
+class Found(NamedTuple):
+    """A `Listing` as a text has it: each list holds the line, degree and fraction of its pairs."""
+
+    headings: dict[str, str]
+    lists: dict[str, list[tuple[int, str, str]]]
+
+
+def _labels(parts: Sequence[Mapping[str, object]]) -> list[str]:
+    """Every label, in the order of the fullest part."""
+    return list(dict.fromkeys(key for part in sorted(parts, key=len, reverse=True) for key in part))
+
+
+def to_markdown(designs: Sequence[Listing], digits: int) -> str:
+    """A row for each design.
+
+    >>> print(to_markdown([Listing({"$R$": "0.5"}, {"Bits": {2: 0.25, 7: 0.75}})], 2), end="")
+    | $R$ | Bits as (degree, fraction) |
+    |---|---|
+    | 0.5 | (2, 0.25), (7, 0.75) |
+    """
+    headings, sides = _labels([d.headings for d in designs]), _labels([d.lists for d in designs])
+    rows = [[*headings, *(side + _PAIRS for side in sides)]]
+    for design in designs:
+        lists = (design.lists.get(side, {}).items() for side in sides)
+        rows.append(
+            [markdown_text(design.headings.get(label, "")) for label in headings]
+            + [", ".join(f"({d}, {share:.{digits}f})" for d, share in pairs) for pairs in lists]
+        )
+    lines = [f"| {' | '.join(row)} |" for row in rows]
+    lines.insert(1, "|" + "---|" * len(rows[0]))
+    remarks = [f"Row {i}: {markdown_text(d.remark)}" for i, d in enumerate(designs, 1) if d.remark]
+    return "\n\n".join(["\n".join(lines), *remarks]) + "\n"
+
+
+def _sentence(headings: Mapping[str, str]) -> str:
+    parts = []
+    for label, value in headings.items():
+        sign = "~=~" if label.endswith("$") else ":~"
+        parts.append(label.replace("%", r"\%") + sign + latex_text(value))
+    return _BETWEEN.join(parts)
+
+
+class _Grid(NamedTuple):
+    """The columns of a LaTeX table: the sides' labels if there are several, and then the pairs."""
+
+    sides: list[str]
+    across: int
+    digits: int
+
+    @classmethod
+    def of(cls, designs: Sequence[Listing], digits: int) -> "_Grid":
+        sides = _labels([design.lists for design in designs])
+        lists = [pairs for design in designs for pairs in design.lists.values()]
+        top = max((max(pairs) for pairs in lists), default=1)
+        room = _LETTERS
+        if len(sides) > 1:
+            room -= max(len(re.sub(r"\\[a-z]+", "x", side).replace("$", "")) for side in sides) + 1
+        fitting = room // (len(str(top)) + len("0.") + digits + 3)  # with the spaces around a pair
+        return cls(sides, max(min(fitting, max(map(len, lists), default=1)), 2), digits)
+
+    @property
+    def labelled(self) -> bool:
+        return len(self.sides) > 1
+
+    def start(self) -> str:
+        pair = r"r@{\extracolsep{0pt}\enspace}r@{\extracolsep{\fill}}"
+        label = r"l@{\extracolsep{\fill}}" if self.labelled else ""
+        return rf"\begin{{tabular*}}{{{_WIDTH}}}{{@{{}}{label}{pair * self.across}}}"
+
+    def row(self, label: str, cells: list[str]) -> str:
+        return " & ".join([label, *cells] if self.labelled else cells) + r" \\"
+
+    def spanning(self, text: str) -> list[str]:
+        """A paragraph across the table. It claims no width, or the last column would get it all."""
+        box = rf"\rlap{{\parbox[t]{{{_WIDTH}}}{{\raggedright {text}\strut}}}}"
+        cell = rf"\multicolumn{{2}}{{@{{}}l@{{}}}}{{{box}}} \\"
+        return [cell] if text else []
+
+    def header(self) -> list[str]:
+        name = "Fraction" if self.labelled else "".join(self.sides)
+        return [r"\addlinespace[2pt]", self.row("", ["$d$", name] * self.across)] if name else []
+
+    def pairs(self, design: Listing) -> Iterator[str]:
+        for side, fractions in design.lists.items():
+            cells = [c for d, v in fractions.items() for c in (str(d), f"{v:.{self.digits}f}")]
+            for first in range(0, len(cells), 2 * self.across):
+                yield self.row("" if first else side, cells[first : first + 2 * self.across])
+
+
+def to_latex(designs: Sequence[Listing], digits: int) -> str:
+    """A block for each design, one column wide. Headings on which all agree stand once, on top."""
+    grid = _Grid.of(designs, digits)
+    shared = {
+        label: value
+        for label, value in designs[0].headings.items()
+        if all(design.headings.get(label) == value for design in designs)
+    }
+    tables: list[list[str]] = []
+    free = 0
+    for design in designs:
+        own = {label: value for label, value in design.headings.items() if label not in shared}
+        block = [r"\midrule", *grid.spanning(_sentence(own)), *grid.pairs(design)]
+        if design.remark:
+            block += grid.spanning(rf"\emph{{{latex_text(design.remark)}}}")
+        wrapped = len("".join([*own, *own.values(), design.remark])) // _LETTERS
+        if (height := len(block) + wrapped) > free:
+            tables.append([])
+            free = _LINES
+        tables[-1] += block
+        free -= height
+    top = [r"\begin{center}\fontsize{8}{9.5}\selectfont", grid.start(), r"\toprule"]
+    top += [*grid.spanning(_sentence(shared)), *grid.header()]
+    bottom = [r"\bottomrule", r"\end{tabular*}\end{center}"]
+    return latex_document([line for table in tables for line in (*top, *table, *bottom)])
+
+
+def _in_markdown(text: str) -> Iterator[Found]:
+    labels: list[str] = []
+    for line, cells in typeset_rows(text):
+        if any(cell.endswith(_PAIRS) for cell in cells):
+            labels = cells
+        elif labels:
+            found = Found({}, {})
+            for label, cell in zip(labels, cells, strict=False):
+                if not label.endswith(_PAIRS):
+                    found.headings[label] = unescaped(cell)
+                    continue
+                found.lists[label.removesuffix(_PAIRS)] = [
+                    (line, degree.strip(), share.strip()) for degree, share in _PAIR.findall(cell)
+                ]
+                if rest := _PAIR.sub("", cell).strip(", "):
+                    raise InputError(f"line {line}: {rest[:40]!r} is no pair like (2, 0.15)")
+            yield found
+
+
+def _headings_in(sentence: str) -> dict[str, str]:
+    parts = (re.fullmatch("(.*?)(?:~=~|:~)(.*)", part) for part in sentence.split(_BETWEEN))
+    return {part[1].replace(r"\%", "%"): unescaped(part[2]) for part in parts if part}
+
+
+def _in_latex(text: str) -> Iterator[Found]:
+    top = found = Found({}, {})
+    side, labelled = "", False
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        cells = [cell.strip() for cell in line.removesuffix("\\\\").split("&")]
+        if line in (r"\toprule", r"\midrule", r"\bottomrule"):
+            if found is not top and top.headings:
+                yield found
+            found = Found(dict(top.headings), {})
+            if line != r"\midrule":
+                top = found = Found({}, {})
+        elif spanning := _SPANNING.fullmatch(line):
+            found.headings.update(_headings_in(spanning[1]))
+        elif line.endswith("\\\\") and not line.startswith("%"):
+            if found is top:  # the header
+                side, labelled = cells[-1], not cells[0]
+                continue
+            if labelled:
+                side = cells.pop(0) or side
+            pairs = itertools.zip_longest(cells[::2], cells[1::2], fillvalue="")
+            found.lists.setdefault(side, []).extend((number, *pair) for pair in pairs if any(pair))
+    if found is not top and top.headings:  # the text is only the start of a file
+        yield found
+
+
+def find(text: str) -> list[Found]:
+    """The designs in the tables that `to_markdown` and `to_latex` write; none for other text."""
+    return [*_in_markdown(text), *_in_latex(text)] if _PAIRS in text or "tabular*" in text else []

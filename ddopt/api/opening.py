@@ -15,7 +15,7 @@ from ddopt import shipped
 from ddopt.api.subject import Subject
 from ddopt.formats.degrees.fractions import PERSPECTIVES
 from ddopt.formats.degrees.polynomials import is_typed, read_expression
-from ddopt.formats.format import Content, Degrees, LdpcRecord, ParityChecks, Reading
+from ddopt.formats.format import Content, Degrees, EdgeCounts, LdpcRecord, ParityChecks, Reading
 from ddopt.formats.matrices.orientation import oriented
 from ddopt.formats.registry import read_file
 from ddopt.formats.text.choices import Columns, checked_columns, refuse_unused
@@ -55,6 +55,11 @@ _Held: TypeAlias = Design | Code | Graph | list[Degrees]
 def _for_quantizer(content: Content, options: Reading) -> _Held:
     """What a quantizer takes from a file that may have been meant for LDPC."""
     assert not isinstance(content, LdpcRecord)  # only an LDPC reading gives one
+    if isinstance(content, EdgeCounts):
+        raise InputError(
+            "a protograph is read by the `ddopt ldpc` commands only; make a matrix of it with "
+            "`ddopt ldpc build FILE --read-as protograph`"
+        )
     if not isinstance(content, ParityChecks):
         return content
     if content.unsent:

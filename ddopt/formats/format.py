@@ -44,6 +44,13 @@ class ParityChecks:
 UNSENT = ("punctured", "shortened")
 
 
+@dataclass(frozen=True, eq=False)
+class EdgeCounts:
+    """A protograph: `counts[i, j]` edges join check `i` to variable node `j`."""
+
+    counts: Array
+
+
 @dataclass(frozen=True)
 class LdpcRecord:
     """The JSON object of an LDPC design, whole. `ddopt.ldpc` knows what its fields mean."""
@@ -72,7 +79,7 @@ class BothSides:
         return Ensemble(self.rho, self.lambda_)
 
 
-Content: TypeAlias = Design | Code | Graph | ParityChecks | LdpcRecord | list[Degrees]
+Content: TypeAlias = Design | Code | Graph | ParityChecks | EdgeCounts | LdpcRecord | list[Degrees]
 Record: TypeAlias = Mapping[str, Any]
 """A row of a degree table in long form."""
 
@@ -85,6 +92,7 @@ class Reading:
         read_as: The format or layout, in place of what the extension and the content suggest.
         variable, sheet, columns: The part to read. Two variables are named as `CHECKS,BITS`.
         lift: The size of a base matrix's circulants.
+        n: The code's length, which a table of addresses does not state. Other files ignore it.
         ldpc: Whether a matrix is wanted as `H`, and not as `G`.
         column_side, row_side: What messages call the nodes of its columns and of its rows.
     """
@@ -100,6 +108,7 @@ class Reading:
     sheet: str | int | None = None
     columns: tuple[str, ...] | None = None
     lift: int | None = None
+    n: int | None = None
 
 
 class LdpcReading(Reading):

@@ -132,6 +132,13 @@ def _degrees(variables: dict[str, Any]) -> Degrees:
     return Degrees(sides[0], sides[1] if sides[1:] else None, _problem(variables), mapping)
 
 
+def _holds_ldgm_degrees(variables: dict[str, Any], options: Reading) -> bool:
+    """An LDPC user's workspace may have the same names, with the sides the other way round."""
+    if options.ldpc or "var_degrees" in variables:
+        return "check_edge_polynomial" in variables
+    return "check_degrees" in variables
+
+
 def _read(path: files.PathLike, options: Reading) -> Content:
     with files.open_checked(path, growth=4) as file, files.naming(path):
         text = files.decoded(file.read()) if holds_text(file) else ""
@@ -143,7 +150,7 @@ def _read(path: files.PathLike, options: Reading) -> Content:
         try:
             if options.variable is not None:
                 return from_variables(variables, options)
-            if "check_degrees" in variables:
+            if _holds_ldgm_degrees(variables, options):
                 return [_degrees(variables)]
             if "scrambling" not in variables:
                 return from_variables(variables, options)

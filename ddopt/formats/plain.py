@@ -10,12 +10,13 @@ from ddopt.formats.degrees.tables import is_table, read_tables
 from ddopt.formats.format import Content, Format, Opening, Reading
 from ddopt.formats.matrices import grids
 from ddopt.formats.text import sheets
+from ddopt.formats.text.c_arrays import has_c_arrays, read_c_arrays
 from ddopt.formats.text.cells import tidy
 from ddopt.formats.text.choices import refuse_unused
 from ddopt.formats.text.lists import read_lists
 from ddopt.formats.text.octave import is_octave, read_octave
 from ddopt.formats.workspace import from_variables
-from quantizer.toolkit import Graph, InputError, files, limits
+from quantizer.toolkit import InputError, files, limits
 
 _GROWTH = 40  # bytes of memory for each of a matrix's text
 _ROWS_IN_BRACKETS = re.compile(r"\[\s*+\[|\][\s,]*+\[|\[[^\[\];\n]*+[;\n]")
@@ -37,8 +38,12 @@ def _bracketed(text: str) -> str:
     return "".join(" ".join(map(repr, row)) + "\n" for row in rows)
 
 
-def _matrix(text: str, options: Reading) -> Graph | None:
+def _matrix(text: str, options: Reading) -> Content | None:
     asked = options.read_as in grids.LAYOUTS
+    if (not asked or options.read_as == "shift-sets") and (
+        sets := grids.shift_sets_in(text, asked)
+    ):
+        return grids.LAYOUTS["shift-sets"](sets, [], options)
     if (grid := grids.grid_in(text)) is None:
         if asked:
             raise InputError(f"found no rows of whole numbers to read as {options.read_as}")
@@ -52,16 +57,18 @@ def _matrix(text: str, options: Reading) -> Graph | None:
 
 
 def read_content(text: str, options: Reading) -> Content:
-    """Octave's variables, a matrix, polynomials or their coefficients, or else a degree table."""
+    """A program's variables, a matrix, polynomials or their coefficients, or a degree table."""
     if is_octave(text):
         return from_variables(read_octave(text), options)
-    text = _bracketed(tidy(text))
+    if has_c_arrays(text := tidy(text)):
+        return from_variables(read_c_arrays(text), options)
+    text = _bracketed(text)
     if options.ldpc and (both := side_tables.read_table(text)):
         return [both]
     tabular = options.read_as not in grids.LAYOUTS and is_table(text)
-    if not tabular and (graph := _matrix(text, options)):
+    if not tabular and (matrix := _matrix(text, options)):
         refuse_unused("a matrix in text", variable=options.variable, columns=options.columns)
-        return graph
+        return matrix
     if len(text) > limits.MAX_TEXT_BYTES:
         raise InputError(f"it is no matrix, and the limit for degrees is {limits.MAX_TEXT_BYTES:,}")
     if not tabular and options.columns is None and holds_expression(text):

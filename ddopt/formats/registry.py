@@ -6,7 +6,7 @@ from pathlib import Path
 from ddopt.formats import matlab, npz, plain, table_formats
 from ddopt.formats.degrees import deg, design_file, ens, polynomials
 from ddopt.formats.format import Content, Format, Opening, Reading
-from ddopt.formats.matrices import alist, matrix_market, pchk, qc
+from ddopt.formats.matrices import alist, cscmat, matrix_market, pchk, qc
 from ddopt.formats.text.choices import refuse_unused
 from quantizer.toolkit import InputError, files
 
@@ -17,6 +17,7 @@ FORMATS = (
     npz.SPARSE,
     npz.NPY,
     pchk.PCHK,
+    cscmat.CSCMAT,
     matlab.MAT,
     matrix_market.MATRIX_MARKET,
     design_file.JSON,

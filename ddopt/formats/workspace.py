@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from ddopt.formats.degrees.paired import is_paired, paired_degrees
 from ddopt.formats.degrees.sides import Vector, degrees_of, meaning
 from ddopt.formats.degrees.tables import read_tables
 from ddopt.formats.format import Content, Reading
@@ -16,13 +17,16 @@ from ddopt.formats.matrices.unsent import masks_in, with_lists
 from ddopt.formats.text.choices import choose, listing, note_unused
 from ddopt.formats.text.integers import Lines
 from ddopt.formats.text.variables import is_numeric
-from quantizer.toolkit import MAX_DEGREE, InputError, finite_numbers
+from quantizer.toolkit import MAX_DEGREE, InputError, finite_numbers, limits
 
 
 def from_array(matrix: Any, options: Reading) -> Content:
     """A two-dimensional array: the matrix itself, another layout of one, or a degree table."""
     if _is_written_out(matrix, options):
         return as_graph(matrix, options)
+    if scipy.sparse.issparse(matrix):
+        limits.require_memory(32 * math.prod(matrix.shape), "this protograph")
+        matrix = matrix.toarray()
     matrix = finite_numbers(matrix, "the matrix")
     if not (matrix % 1).any() and np.abs(matrix).max() < 2**53:
         rows, columns = matrix.shape
@@ -30,6 +34,8 @@ def from_array(matrix: Any, options: Reading) -> Content:
         lines = Lines(matrix.astype(np.int64).ravel(), starts, np.arange(rows) + 1)
         if layout := grids.layout_of(lines, [], options):
             return grids.LAYOUTS[layout](lines, [], options)
+    elif options.read_as in grids.LAYOUTS and options.read_as != "dense":
+        raise InputError(f"to be read as {options.read_as}, the array must hold whole numbers")
     if 2 not in matrix.shape or matrix.size > 2 * MAX_DEGREE:
         return as_graph(matrix, options)
     pairs = matrix if matrix.shape[1] == 2 and not (matrix[:, 0] % 1).any() else matrix.T
@@ -39,7 +45,7 @@ def from_array(matrix: Any, options: Reading) -> Content:
 def _is_written_out(matrix: Any, options: Reading) -> bool:
     """Whether an array is the matrix itself, so that its columns are the code's."""
     if scipy.sparse.issparse(matrix):
-        return True
+        return options.read_as != "protograph"
     plain = options.read_as in (None, "dense") and (options.lift or 1) == 1
     return plain and bool(((matrix == 0) | (matrix == 1)).all())
 
@@ -64,6 +70,8 @@ def from_variables(variables: Mapping[str, Any], options: Reading) -> Content:
     vectors = [name for name, value in numeric.items() if _is_vector(value)]
     matrices = [name for name, value in numeric.items() if value.ndim == 2 and min(value.shape) > 1]
     sides = [name for name in vectors if (meaning(name) or "  ")[1] == "edge"]
+    if options.variable is None and not (matrices or sides) and is_paired(numeric):
+        return [paired_degrees(numeric, list(variables), options)]
     if options.variable is not None:
         first = choose("variable", list(variables), [], options.variable.split(",")[0].strip())
         is_matrix = first not in vectors or options.read_as in grids.LAYOUTS

@@ -192,7 +192,7 @@ def holds_object(path: files.PathLike) -> bool:
 JSON = Format(
     name="json",
     read=from_text(_read),
-    recognise=lambda opening: opening.text.startswith("{"),
+    recognise=lambda opening: re.match(r"\{(?!\s*\{)", opening.text),
     write_degrees=_write,
     write_sides=_write_sides,
     holds_record=True,

@@ -9,21 +9,23 @@ from typing import BinaryIO
 
 from ddopt.formats.degrees.equations import equations
 from ddopt.formats.degrees.fractions import agree, edge_fractions
+from ddopt.formats.degrees.paired import is_paired, paired_degrees, paired_names
 from ddopt.formats.degrees.sides import Vector, degrees_of, meaning
 from ddopt.formats.degrees.terms import NUMBER, Terms, terms_of
 from ddopt.formats.format import BothSides, Degrees, Format, Reading, Writing, from_text, to_text
 from ddopt.formats.text.cells import number, number_lines, required_number, rows_of, tidy
 from ddopt.formats.text.lists import read_lists
 from ddopt.theory.ensemble import Ensemble, proportions, rounded, written
-from quantizer.toolkit import InputError, note
+from quantizer.toolkit import InputError, files, note
 
 _PROPORTIONS = re.compile(rf"{NUMBER}x[0-9]+(/{NUMBER}x[0-9]+)*")
 _HAS_X = re.compile(r"(?<![^\W\d])[xX](?![^\W\d])")
 _ZEROS = re.compile(r"zeros\((?:1, ?([0-9]{1,5})|([0-9]{1,5}), ?1)\)")
 _MOST_ZERO_RUNS = 40
-_RATIO = re.compile(r"(?<![\w./])([0-9]{1,18})/([1-9][0-9]{0,17})(?![\w./])")
+_RATIO = re.compile(r"(?<![\w./])([0-9]{1,18})//?([1-9][0-9]{0,17})(?![\w./])")
 _LAST_ROW = re.compile(r"\S[ \t]*\n[\s|\"]{0,20}[0-9]+[\s,;|\"]{1,20}[0-9.][0-9.,%]*\W*$")
 _COMMENTED_RHO = re.compile(r"^# lambda\(x\) = .*\n# rho\(x\) = (.*)", re.MULTILINE)
+_INDEXED = re.compile(r"(?:^|;)[ \t]*+(\w{1,60}[\[(][0-9]{1,9}[\])])[ \t]*+=[ \t]*+[0-9.]", re.M)
 _POWERS = {1: "", 2: "x"}
 _SUBSCRIPTED = re.compile(r"(lambda|λ|rho|ρ|v)_?([0-9]{1,9})")
 
@@ -132,11 +134,36 @@ def _is_vector(side: str) -> bool:
     return len(vector.values) > 2 or vector.values[0] == 0 or "[" in side
 
 
+def _indexed(text: str) -> str | None:
+    """The first of the entries, if a text sets its fractions one by one and has no polynomial."""
+    entries = _INDEXED.findall(text)
+    code = re.sub("[#%].*", "", text)
+    return entries[0] if entries[1:] and not _HAS_X.search(code) and "= [" not in code else None
+
+
+def _paired(found: list[tuple[str, str]], options: Reading) -> Degrees:
+    names = [name for name, _ in found]
+    vectors = {}
+    for name in paired_names(names):
+        if names.count(name) > 1:
+            raise InputError(f"{name} is given twice; keep one")
+        side = _written_out(found[names.index(name)][1])
+        with files.naming(name):
+            vectors[name] = read_lists(side if "[" in side else f"[{side}]")
+            if vectors[name] is None:
+                raise InputError(f"expected numbers in brackets, not {side[:40]!r}")
+    return paired_degrees(vectors, names, options)
+
+
 def holds_expression(text: str) -> bool:
     """Whether a text is polynomials or their coefficients, and no table."""
+    if _indexed(text):
+        return True
     try:
         names, sides = zip(*equations(text), strict=True)
     except InputError:
+        return True
+    if is_paired(names):
         return True
     if not all(names):
         if not _HAS_X.search(whole := "\n".join(sides)):
@@ -156,7 +183,7 @@ def _named(found: list[tuple[str, str]]) -> tuple[dict[str, Terms | Vector], lis
     others = []
     has_sides = any(meaning(name) for name, _ in found)
     for name, side in found:
-        scalar = number(side) is not None or re.fullmatch(r"[0-9]+/[0-9]+", side)
+        scalar = number(side) is not None or re.fullmatch(r"[0-9]+//?[0-9]+", side)
         if name in named:
             raise InputError(f"{name or 'a polynomial'} is given twice; keep one")
         if scalar and (entry := _SUBSCRIPTED.fullmatch(name)):
@@ -192,7 +219,16 @@ def read_expression(text: str, options: Reading) -> list[Degrees]:
     if _PROPORTIONS.fullmatch(squeezed(text)):
         perspective = agree("node", options.perspective)
         return [Degrees(read_make_ldpc(text, perspective, options.column_side))]
+    if entry := _indexed(text):
+        raise InputError(
+            f"the fractions are assigned by index, as in {entry}, and an index may be the degree "
+            "or the exponent, which is one less; write polynomials, or name the degrees as in "
+            "lambda_2 = 0.4"
+        )
     found = equations(text)
+    customary = any((meaning(name) or "  ")[1] == "edge" for name, _ in found)
+    if options.variable is None and not customary and is_paired(name for name, _ in found):
+        return [_paired(found, options)]
     if len(found) == 2 and not (found[0][0] or found[1][0]):
         note("the two polynomials have no names, so they were taken as lambda and then rho")
         found = [("lambda", found[0][1]), ("rho", found[1][1])]

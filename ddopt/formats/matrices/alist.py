@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import scipy
 
-from ddopt.formats.format import Format, Reading, Writing
+from ddopt.formats.format import Format, Opening, Reading, Writing
 from ddopt.formats.matrices.orientation import as_graph
 from ddopt.formats.text.integers import Lines, read_lines, write_lines
 from quantizer.toolkit import Array, Graph, InputError, files, limits, note, offsets, whole_number
@@ -54,6 +54,11 @@ def _half(lines: Lines, first: int, weights: Array, size: int, what: str) -> tup
 
 def _matrix(lines: Lines) -> Any:
     """The sparse matrix, taking the first number as its columns."""
+    if len(lines[0]) == 3 and len(lines) > 2 and len(lines[1]) == 2:
+        raise InputError(
+            f"line {lines.numbers[0]}: a third number marks the alist of a code over "
+            f"GF({lines[0][2]}), with a value after each index; only binary codes are read"
+        )
     if len(lines[0]) != 2:
         raise InputError(f"line {lines.numbers[0]}: an alist starts with two numbers, its size")
     columns, rows = (
@@ -130,10 +135,18 @@ def _read(path: files.PathLike, options: Reading) -> Graph:
         return as_graph(_matrix(lines), options)
 
 
+def _looks_like(opening: Opening) -> bool:
+    """A size, two largest weights, and a list. A larger field follows the size, if there is one."""
+    counts = opening.counts
+    if counts[:2] == [3, 2] and counts[2:] > [2]:
+        return counts[2] == int(opening.lines[0][0]) or len(opening.lines) == 3
+    return counts[:2] == [2, 2] and counts[2:] > [2]
+
+
 ALIST = Format(
     name="alist",
     read=_read,
-    recognise=lambda opening: opening.counts[:2] == [2, 2] and opening.counts[2:] > [2],
+    recognise=_looks_like,
     write_matrix=_write,
     has_layouts=True,
 )

@@ -1,27 +1,28 @@
-"""Matrices as bare whole numbers: dense, lists of each row's ones, a list of ones, or shifts."""
+"""Matrices as bare whole numbers: the layouts that they come in, and telling those apart."""
 
 import array
 import itertools
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import scipy
 
-from ddopt.formats.format import Reading
-from ddopt.formats.matrices import qc
-from ddopt.formats.matrices.orientation import as_graph
+from ddopt.formats.format import Content, EdgeCounts, Reading
+from ddopt.formats.matrices import addresses, qc, shift_sets
+from ddopt.formats.matrices.orientation import as_graph, must_transpose
 from ddopt.formats.matrices.size_lines import stated_size
-from ddopt.formats.text.cells import DASH, commented_heading, number, rows_of
+from ddopt.formats.text.cells import DASH, Row, commented_heading, number, rows_of
 from ddopt.formats.text.integers import Lines
 from ddopt.formats.text.sizes import check_shape
-from quantizer.toolkit import Array, Graph, InputError, note, offsets
+from quantizer.toolkit import MAX_DEGREE, Array, Graph, InputError, frozen, note, offsets
 
 _LARGEST = 2**53
 _ROW_NAME = r"(rows?|r|i)([ _]?(index|idx|no))?"
 _COLUMN_NAME = r"(col(umn)?s?|c|j)([ _]?(index|idx|no))?"
 _NUMERIC = re.compile(r"\W*([0-9]|true|false)", re.IGNORECASE)
+_MOST_EDGES = 9  # between two nodes of a protograph, as far as a hint goes
 _HEADINGS = 20  # lines of title and header above the numbers, at most
 
 
@@ -120,6 +121,36 @@ def grid_in(text: str) -> tuple[list[str], Callable[[bool], Lines | None]] | Non
     return names, read
 
 
+def _filled_down(rows: Iterable[Row]) -> Iterator[Row]:
+    """Rows of shift sets, each with the row number that it may leave to the line above."""
+    above = ""
+    for line, cells in rows:
+        if len(cells) == shift_sets.WIDTH - 1 and cells[0]:  # spaces cannot mark an empty cell
+            cells = ["", *cells]
+        above = cells[0] or above
+        yield line, [above, *cells[1:]]
+
+
+def shift_sets_in(text: str, asked: bool) -> Lines | None:
+    """The rows of a table like 5G's, whose header has two lines and whose first column has gaps."""
+
+    def is_heading(row: Row) -> bool:
+        whole = [value for value in map(_whole, row[1]) if value is not None]
+        numbering = len(whole) == shift_sets.SETS and (np.diff(whole) == 1).all()
+        return len(whole) < shift_sets.SETS or bool(numbering)
+
+    rows = rows_of(text, _delimiter(text))
+    start = list(itertools.dropwhile(is_heading, itertools.islice(rows, 3 * _HEADINGS)))
+    sound = [
+        values
+        for _, cells in _filled_down(start)
+        if len(cells) == shift_sets.WIDTH and None not in (values := list(map(_whole, cells)))
+    ]
+    if not sound or not (asked or shift_sets.lists_blocks(np.array(sound))):
+        return None
+    return _as_lines(itertools.starmap(_row, _filled_down(itertools.chain(start, rows))))
+
+
 def _table(lines: Lines, what: str) -> Array:
     widths = np.diff(lines.starts)
     if (wrong := np.flatnonzero(widths != widths[0])).size:
@@ -156,7 +187,33 @@ def _base(lines: Lines, _: Sequence[str], options: Reading) -> Graph:
     if table.min() < -1:
         line = lines.line_of(table.argmin())
         raise InputError(f"line {line}: a shift is {table.min()}; only -1 marks an empty block")
-    return qc.from_base(table, options)
+    graph = qc.from_base(table, options)
+    if options.read_as is None and _could_be_counts(lines):
+        note(
+            f"with --lift, the numbers were read as shifts, so each 0 is a block of ones. But none "
+            f"is -1 or above {table.max()}: if they count edges, give --read-as protograph"
+        )
+    elif options.read_as is None and table.min() >= 0 and table.max() < graph.lift:
+        note("with --lift, the numbers were read as shifts; --read-as names another layout")
+    return graph
+
+
+def _could_be_counts(lines: Lines) -> bool:
+    return _is_rectangular(lines) and 0 <= lines.values.min() <= lines.values.max() <= _MOST_EDGES
+
+
+def _protograph(lines: Lines, _: Sequence[str], options: Reading) -> EdgeCounts:
+    table = _table(lines, "a protograph")
+    if (wrong := (lines.values < 0) | (lines.values > MAX_DEGREE)).any():
+        raise InputError(
+            f"line {lines.line_of(wrong.argmax())}: {lines.values[wrong.argmax()]} is no count of "
+            f"edges, which is from 0 to {MAX_DEGREE:,}; for shifts, give --read-as base"
+        )
+    return EdgeCounts(frozen(table.T if must_transpose(table.shape, options) else table))
+
+
+def _shift_sets(lines: Lines, _: Sequence[str], options: Reading) -> Graph:
+    return shift_sets.from_table(_table(lines, "a table of shift sets"), lines, options)
 
 
 def _from_ones(rows: Array, columns: Array, shape: tuple[int, int], places: Array) -> Any:
@@ -226,7 +283,15 @@ def _edge_list(lines: Lines, names: Sequence[str], options: Reading) -> Graph:
     return as_graph(matrix, options)
 
 
-LAYOUTS = {"dense": _dense, "row-lists": _row_lists, "edge-list": _edge_list, "base": _base}
+LAYOUTS: dict[str, Callable[[Lines, Sequence[str], Reading], Content]] = {
+    "dense": _dense,
+    "row-lists": _row_lists,
+    "edge-list": _edge_list,
+    "base": _base,
+    "shift-sets": _shift_sets,
+    "addresses": lambda lines, _, options: addresses.from_lines(lines, options),
+    "protograph": _protograph,
+}
 
 
 def _could_be_row_lists(lines: Lines) -> bool:
@@ -251,10 +316,15 @@ def layout_of(lines: Lines, names: Sequence[str], options: Reading) -> str | Non
     if binary and lifted:
         raise InputError(
             "the entries are all 0 or 1, so with --lift they may be shifts or the matrix itself; "
-            "give --read-as base if they are shifts, or leave out --lift"
+            "give --read-as base if they are shifts, --read-as protograph if they count edges, or "
+            "leave out --lift"
         )
     if binary or _has_numbered_header(lines):
         return "dense"
+    if width and shift_sets.lists_blocks(_table(lines, "")):
+        return "shift-sets"
+    if addresses.fit(lines, options):
+        return "addresses"
     if lines.values.min() < 0 or (lifted and width):
         return "base"
     if width == 2:
@@ -265,7 +335,13 @@ def layout_of(lines: Lines, names: Sequence[str], options: Reading) -> str | Non
         return "edge-list"
     if stated_size(lines) or _could_be_row_lists(lines):
         return "row-lists"
+    if _could_be_counts(lines):
+        hint = "give --read-as protograph if they count edges, --lift if they are shifts"
+    elif width:
+        hint = "give --lift if they are a base matrix's shifts"
+    else:
+        hint = "give -n and --lift 360 if they are DVB's addresses"
     raise InputError(
         "the whole numbers are no matrix of zeros and ones, nor sound lists of each row's ones; "
-        f"give --lift if they are a base matrix's shifts, or --read-as {', '.join(LAYOUTS)}"
+        f"{hint}, or name the layout with --read-as {', '.join(LAYOUTS)}"
     )

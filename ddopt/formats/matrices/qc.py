@@ -76,8 +76,6 @@ def from_base(table: Array, options: Reading) -> Graph:
     check_shape(np.multiply(table.shape, lift))
     if table.max() >= lift:
         note(f"the shifts reach {table.max():,}, so they were taken modulo the lift of {lift:,}")
-    elif table.min() >= 0 and options.read_as is None:
-        note("with --lift, the numbers were read as shifts; --read-as names another layout")
     return oriented(_lifted(table, lift), options)
 
 

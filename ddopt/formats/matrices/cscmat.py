@@ -1,0 +1,52 @@
+"""The `.cscmat` of LDPC4QKD: a matrix as compressed columns."""
+
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ddopt.formats.format import Format, Reading
+from ddopt.formats.matrices.orientation import as_graph
+from ddopt.formats.text.integers import Lines, read_lines
+from ddopt.formats.text.sizes import check_shape
+from quantizer.toolkit import Graph, InputError, files
+
+
+def _matrix(lines: Lines) -> Any:
+    """The size and the entries' count; where each column starts; their rows; their values."""
+    where = f"line {lines.numbers[0]}: "
+    if len(lines[0]) != 3:
+        raise InputError(f"{where}a .cscmat file starts with its rows, columns and entries")
+    height, width, count = lines[0].tolist()
+    check_shape((height, width), count, where)
+    _, starts, rows, values = np.split(lines.values, np.cumsum([3, width + 1, count]))
+    if len(starts) != width + 1 or len(rows) != count or len(values) not in (0, count):
+        raise InputError(
+            f"line {lines.numbers[-1]}: expected {width + 1:,} column starts, {count:,} rows and "
+            f"as many values, but found {len(lines.values) - 3:,} numbers; is the file cut short?"
+        )
+    if starts[0] != 0 or starts[-1] != count or (np.diff(starts) < 0).any():
+        raise InputError(
+            f"line {lines.line_of(3)}: the column starts must rise from 0 to {count:,}"
+        )
+    if (outside := (rows < 0) | (rows >= height)).any():
+        raise InputError(
+            f"line {lines.line_of(4 + width + outside.argmax())}: the row "
+            f"{rows[outside.argmax()]} is not between 0 and {height - 1:,}"
+        )
+    if (values != 1).any():
+        raise InputError(
+            f"line {lines.line_of(4 + width + count + (values != 1).argmax())}: the values are not "
+            "all 1, so they may be the exponents of a quasi-cyclic code; only the binary matrix is "
+            "read from a .cscmat, so save that, or give the shifts as a .qc"
+        )
+    return scipy.sparse.csc_array((np.ones(count, int), rows, starts), shape=(height, width))
+
+
+def _read(path: files.PathLike, options: Reading) -> Graph:
+    lines = read_lines(path)
+    with files.naming(path):
+        return as_graph(_matrix(lines), options)
+
+
+CSCMAT = Format(name="cscmat", read=_read)

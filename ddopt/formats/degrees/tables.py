@@ -129,7 +129,8 @@ def _degree_mark(cells: list[str]) -> str:
     return "," if any(re.fullmatch(r"[0-9]+(\.[0-9]{3})+|[0-9]+,00?", c) for c in cells) else "."
 
 
-def _checks(entries: list[Entry], perspective: str | None) -> dict[int, float]:
+def _checks(entries: list[Entry], options: Reading) -> dict[int, float]:
+    perspective = options.perspective
     mark = _degree_mark([cells["degree"] for _, cells in entries])
 
     def column(role: str, stated: str) -> dict[int, float]:
@@ -141,7 +142,7 @@ def _checks(entries: list[Entry], perspective: str | None) -> dict[int, float]:
             )
             for line, cells in entries
         ]
-        return edge_fractions(listed, stated)
+        return edge_fractions(listed, stated, options.column_side)
 
     given = [role for role in FRACTIONS if any(cells.get(role) for _, cells in entries)]
     if given == ["either"]:
@@ -186,13 +187,13 @@ def read_tables(text: str, options: Reading) -> list[Degrees]:
     """Every distribution in a table."""
     layouts = layouts_of(tidy(text))
     if options.columns is not None:
-        return _designs(_chosen(layouts, options.columns), options.perspective)
+        return _designs(_chosen(layouts, options.columns), options)
     return wide_tables.read_wide(layouts, options.perspective) or _designs(
-        _entries(layouts), options.perspective
+        _entries(layouts), options
     )
 
 
-def _designs(entries: list[Entry], perspective: str | None) -> list[Degrees]:
+def _designs(entries: list[Entry], options: Reading) -> list[Degrees]:
     designs: dict[tuple[str, ...], list[Entry]] = defaultdict(list)
     about: dict[str, str] = {}
     for line, cells in entries:
@@ -216,7 +217,7 @@ def _designs(entries: list[Entry], perspective: str | None) -> list[Degrees]:
             variables = read_make_ldpc(about["variables"], "edge")
         mapping = ",".join(about["mapping"].split()) or None
         try:
-            checks = _checks(entries, perspective)
+            checks = _checks(entries, options)
         except InputError as error:
             if len(designs) == 1:
                 raise

@@ -22,10 +22,10 @@ _OCTAL = re.compile(r"(?<![\w.])0+(?:[89]|[1-9][0-9]+)(?![\w.])")
 
 def _declarations(text: str) -> Iterator[tuple[re.Match[str], str]]:
     """Each declaration of a table, and its braces."""
-    code = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
+    code = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text) + ";"
     end = 0
     while found := _DECLARED.search(code, end):
-        end = code.find(";", found.end()) % (len(code) + 1)
+        end = code.index(";", found.end())
         braces = code[found.end() : end]
         if re.match(r"\{\s*(\{\s*)?[-+]?\s*[0-9]" if found[2] else r"\{\s*\{\s*[-+]?[0-9]", braces):
             yield found, braces

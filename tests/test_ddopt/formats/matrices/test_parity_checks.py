@@ -94,6 +94,7 @@ def test_puncturing_flags_are_spread_evenly(saved, flags, punctured):
         ("h.mtx", MARKET.format("% shortened columns, from 1: 1-2"), {}, "line 2.*'1-2'"),
         ("h.ens", "1 1\n0\n1\n6\n1\n", {}, "the variable degree"),
         ("h.deg", "1\n0\n1\n", {}, "the variable degree"),
+        ("h.csv", "degree,edge_fraction\n0,1\n", {}, "the variable degree"),
         ("h.txt", "a(x) = x^2\nb(x) = x^5", {}, "variable nodes' with --variable LAMBDA"),
     ],
 )

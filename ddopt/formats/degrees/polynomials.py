@@ -147,7 +147,7 @@ def _paired(found: list[tuple[str, str]], options: Reading) -> Degrees:
     for name in paired_names(names):
         if names.count(name) > 1:
             raise InputError(f"{name} is given twice; keep one")
-        side = _written_out(found[names.index(name)][1])
+        side = _written_out(found[names.index(name)][1]).rstrip(".'")  # MATLAB's transpose
         with files.naming(name):
             vectors[name] = read_lists(side if "[" in side else f"[{side}]")
             if vectors[name] is None:

@@ -77,4 +77,10 @@ def read_c_arrays(text: str) -> dict[str, Array]:
             if name in arrays:
                 raise InputError(f"line {line} declares it again; keep one")
             arrays[name] = _array(braces, line, sizes)
+    shifts = [name for name, array in arrays.items() if (array == -1).any()]
+    if shifts and all(array.ndim == 1 for array in arrays.values()):
+        raise InputError(
+            f"{shifts[0]} is one list of shifts, which does not show the rows; declare it with "
+            f"both sizes, as in {shifts[0]}[3][7]"
+        )
     return arrays

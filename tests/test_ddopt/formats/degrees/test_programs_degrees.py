@@ -5,7 +5,7 @@ import scipy
 
 from ddopt import InputError, ldpc
 
-PAIRED = "var_degrees = [2 4]; var_node_fractions = [0.5 0.5]; check_degrees = 6"
+PAIRED = "var_degrees = [2 4]'; var_node_fractions = [0.5 0.5]; check_degrees = 6"
 
 
 @pytest.mark.parametrize(

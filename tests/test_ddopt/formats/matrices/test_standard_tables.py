@@ -92,6 +92,11 @@ def test_c_arrays(saved, text):
     np.testing.assert_array_equal(read(saved(text), lift=5).matrix().toarray(), lifted(SHIFTS, 5))
 
 
+def test_a_flat_c_array_does_not_show_its_rows(saved):
+    with pytest.raises(InputError, match="declare it with both sizes"):
+        read(saved("int B[6] = {0, 3, -1, 2, -1, 1};"), lift=5)
+
+
 def test_counts_of_edges(inputs, saved, tmp_path):
     path = inputs / "protograph.txt"
     scipy.io.savemat(tmp_path / "p.mat", {"B": scipy.sparse.csc_array(COUNTS, dtype=float)})

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import ddopt
 from ddopt.model.views import gap_beside
+from ddopt.plots import style
 from quantizer import Settings
 from quantizer.support import files
 
@@ -169,6 +170,11 @@ def degree_tables():
         ddopt.table(problem, rate, range(first, first + 6), output=paths)
 
 
+def tutorial_figure():
+    design = ddopt.design("mse:4", n=10_000)
+    style.save(lambda ax: ddopt.plot_ebp(design, ax), RESULTS / "tutorial_ebp.png")
+
+
 if __name__ == "__main__":
     for name in sys.argv[1:] or QUICK:
         make_entry(name)
@@ -178,3 +184,4 @@ if __name__ == "__main__":
         algorithm_table()
         budget_table()
         ddopt.figures(RESULTS / "figures", seed=SEED)
+        tutorial_figure()

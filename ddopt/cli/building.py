@@ -76,7 +76,11 @@ def build(
                 "Nominal rate",
                 f"{code.rate:.5f} (requested {asked:.5f})",
             ),
-            ("Threshold", f"I_u = {summary.threshold:.5f} for the realised degrees{promised}"),
+            (
+                "Threshold",
+                f"mutual information I_u = {summary.threshold:.5f} "
+                f"for the realised degrees{promised}",
+            ),
             ("4-cycles", f"{summary.four_cycles:,}"),
         ]
     )

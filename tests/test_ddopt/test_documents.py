@@ -76,6 +76,28 @@ def test_examples_run(cli, name):
     run_examples(ROOT / name, cli)
 
 
+def test_the_tutorial_runs_and_shows_the_lines_that_are_printed(cli, blank_figures):
+    def words(text):
+        """Each line without its numbers, whose last digits depend on the processor."""
+        return {
+            " ".join(re.sub(r"[0-9]+([.,][0-9]+)*|─", "", line).split())
+            for line in text.split("\n")
+        }
+
+    page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
+    steps = re.findall(r"```sh\nddopt (.*)\n```\n\n```text\n([^`]*)```", page)
+    assert len(steps) == page.count("```sh") > 0
+    for line, shown in steps:
+        outcome = cli(line)
+        assert outcome.status == 0, f"{line}: {outcome.err}"
+        assert words(shown) <= words(outcome.out)
+    design = ddopt.load("design.json")
+    assert float(re.search(r"I_u = ([0-9.]+)", page)[1]) == pytest.approx(
+        design.threshold, abs=1e-4
+    )
+    assert design.validations[-1].shaping_loss_db < 0.1
+
+
 def test_the_ldpc_page_runs_and_names_all_of_its_module(cli):
     run_examples(page := ROOT / "docs/ldpc.md", cli)
     text = page.read_text()

@@ -25,7 +25,7 @@ oldest: export NUMBA_CACHE_DIR := $(abspath $(VENV))/oldest/kernels
 oldest: OLDEST := $(VENV)/oldest/bin/ddopt
 oldest: | $(BIN)/python
 	$(BIN)/python -m venv --clear $(VENV)/oldest
-	sed -n 's/^    "\([a-z0-9]*\)>=\([0-9.]*\).*",$$/\1==\2/p' pyproject.toml > $(VENV)/oldest/pins.txt
+	sed -n 's/^    "\([a-z0-9]*\)>=\([0-9.]*\).*",.*/\1==\2/p' pyproject.toml > $(VENV)/oldest/pins.txt
 	$(VENV)/oldest/bin/python -m pip install -q -r $(VENV)/oldest/pins.txt -e . hypothesis pytest
 	$(VENV)/oldest/bin/pytest -q \
 		tests/released tests/test_ddopt/cli tests/test_ddopt/formats tests/test_ddopt/plots

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from ddopt.formats.data.kind import DataReading
 from ddopt.formats.text.cells import SPREADSHEET_ERROR, complex_number, is_comment, number, rows_of
-from quantizer.toolkit import InputError
+from quantizer.toolkit import InputError, note
 
 NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|∞|1e[0-9]{3,})|n/?a|#n/a|null|none", re.IGNORECASE)
+_POINT_OR_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}")
 _SAMPLE = 200_000  # characters from which the dialect is judged
 _LINES = 200  # among which the data must start
 _MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
@@ -114,6 +115,8 @@ def _decimal(sample: str, delimiter: str) -> str:
         cell for _, row in rows_of(sample, delimiter) for cell in row if "," in cell or "." in cell
     ]
     if not any("," in cell for cell in cells):
+        if delimiter == ";" and cells and all(map(_POINT_OR_THOUSANDS.fullmatch, cells)):
+            note(f"{cells[0]} was read as a decimal; give --decimal comma if points mark thousands")
         return "."
     cells = [cell for cell in cells if is_value(cell)]
     commas = [cell for cell in cells if cell.rfind(",") > cell.rfind(".")]

@@ -10,7 +10,7 @@ import scipy
 
 from ddopt.formats.text.octave import is_octave, read_octave
 from ddopt.formats.text.sizes import check_shape
-from quantizer.toolkit import InputError, files, limits
+from quantizer.toolkit import InputError, files, limits, note
 
 _HEADER, _COMPRESSED = 128, 15  # of a version 5 file: its first bytes, and a packed element's tag
 _CHUNK = 2**14  # which deflate unpacks to 16 MiB at most
@@ -72,6 +72,9 @@ def _in_their_classes(file: BinaryIO, variables: dict[str, Any], doubles: set[st
         kind = np.dtype(float) if name in doubles else classed[name].dtype
         if value.dtype.kind == "c":
             kind = np.result_type(kind, np.complex64)
+            parts = np.stack([value.real, value.imag])
+            if kind != value.dtype and ((parts != np.rint(parts)) | (abs(parts) >= 2**24)).any():
+                note(f"{name!r} is complex with a part stored in 32 bits, so it kept only 7 digits")
         variables[name] = value.astype(kind.name, copy=False)
 
 

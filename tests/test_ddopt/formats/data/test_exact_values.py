@@ -77,6 +77,20 @@ def test_a_name_with_a_number_is_a_header(saved, head):
         assert read_data(saved("\n".join(map(str, [head, *values])))).tolist() == values
 
 
+def test_points_that_may_mark_thousands_are_noted(saved):
+    with pytest.warns(Note, match="--decimal comma"):
+        assert read_data(path := saved("1.500;7\n2.250;8\n")).tolist() == [[1.5, 7], [2.25, 8]]
+    assert read_data(path, decimal="comma").tolist() == [[1500, 7], [2250, 8]]
+
+
+def test_a_complex_double_that_scipy_rounds_is_noted(tmp_path):
+    scipy.io.savemat(path := tmp_path / "v.mat", {"z": np.complex64([2**25, 1j])})
+    flags = struct.pack("<II", 6, 8)
+    path.write_bytes(path.read_bytes().replace(flags + b"\7", flags + b"\6"))
+    with pytest.warns(Note, match="only 7 digits"):
+        read_data(path)
+
+
 def test_a_sheet_keeps_every_digit_as_a_number(tmp_path):
     values = [0.1 + 0.2, 1 / 3e300, -np.pi * 1e22, 5e-324, 2.0**53 + 2, 3]
     write_data(path := tmp_path / "v.xlsx", np.array(values))

@@ -3,7 +3,7 @@
 The names in `__all__` are the public API; modules are private.
 """
 
-from ddopt import ldpc
+from ddopt import ldpc, modulation
 from ddopt.api.comparing import compare
 from ddopt.api.compressing import compress, decompress
 from ddopt.api.designing import analyze, bound, design, fit, forecast
@@ -75,6 +75,7 @@ __all__ = [
     "kit",
     "ldpc",
     "load",
+    "modulation",
     "plot_bp_and_map",
     "plot_correction",
     "plot_degrees",

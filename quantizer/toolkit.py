@@ -11,7 +11,6 @@ from quantizer.codes.block import (
 )
 from quantizer.codes.code import Code
 from quantizer.codes.constants import constants, resolved_settings
-from quantizer.codes.decoder import Decoder
 from quantizer.codes.vectors import sweep_order, vectors_of
 from quantizer.compressed.alphabets import (
     FINE,
@@ -34,8 +33,17 @@ from quantizer.compressed.header import MAX_AXES, Header, numbers_in
 from quantizer.compressed.model import MAX_GROUPS, MAX_PALETTE, MEAN_UNIT, Model
 from quantizer.compressed.recipe import Recipe
 from quantizer.graphs.construction import construct, default_lift, largest_degree
-from quantizer.graphs.graph import LANE_WIDTHS, Graph, offsets
-from quantizer.graphs.parity import LONGEST_CYCLE, degree_two_girth, parity_checks
+from quantizer.graphs.graph import LANE_WIDTHS, Graph, offsets, spans
+from quantizer.graphs.information_set import TooDenseError
+from quantizer.graphs.lifting import first_lift, lifted
+from quantizer.graphs.parity import LONGEST_CYCLE, degree_two_girth, girth, parity_checks
+from quantizer.parity.arithmetic import Arithmetic, MinSum, SumProduct
+from quantizer.parity.decoder import LayeredDecoder
+from quantizer.parity.distance import lightest_word
+from quantizer.parity.encoder import Encoder, Sums
+from quantizer.parity.layers import Layers
+from quantizer.parity.scales import STEPS, SUREST
+from quantizer.parity.sending import send_gaussian, send_two_valued
 from quantizer.problems import ProblemLike, as_problem, defined, from_definition, problem_or_source
 from quantizer.problems.coded_source import CodedSource
 from quantizer.problems.discrete import DiscreteProblem
@@ -56,6 +64,7 @@ from quantizer.support.arrays import Array, frozen
 from quantizer.support.checkpoints import CheckpointLike, Checkpoints, resumable
 from quantizer.support.checks import (
     as_array,
+    as_bits,
     finite_numbers,
     instance,
     integers,
@@ -71,6 +80,7 @@ from quantizer.support.readonly import read_only, writable
 from quantizer.support.threads import Progress, check_progress, map_blocks, worker_count
 
 __all__ = [
+    "Arithmetic",
     "Array",
     "CheckpointLike",
     "Checkpoints",
@@ -80,9 +90,9 @@ __all__ = [
     "CodedSource",
     "ConvergenceWarning",
     "DEFAULT_SCHEDULE",
-    "Decoder",
     "DiscreteProblem",
     "ERASED",
+    "Encoder",
     "FINE",
     "FiniteSource",
     "Gaussian",
@@ -93,6 +103,8 @@ __all__ = [
     "LEAST_SCALE",
     "LEVELS_PER_BIT",
     "LONGEST_CYCLE",
+    "LayeredDecoder",
+    "Layers",
     "Listed",
     "MAX_AXES",
     "MAX_DEGREE",
@@ -105,6 +117,7 @@ __all__ = [
     "MEAN_UNIT",
     "MOST_SCALE",
     "MappingLike",
+    "MinSum",
     "Model",
     "Note",
     "PeriodicProblem",
@@ -116,12 +129,18 @@ __all__ = [
     "Recipe",
     "ResourceError",
     "SCALES_PER_OCTAVE",
+    "STEPS",
+    "SUREST",
     "Sampled",
     "ScalarSource",
     "Settings",
     "Shape",
     "Source",
+    "SumProduct",
+    "Sums",
+    "TooDenseError",
     "as_array",
+    "as_bits",
     "as_problem",
     "block_memory",
     "check_progress",
@@ -136,13 +155,17 @@ __all__ = [
     "entropy",
     "files",
     "finite_numbers",
+    "first_lift",
     "from_definition",
     "frozen",
+    "girth",
     "header_of",
     "instance",
     "integers",
     "kernel",
     "largest_degree",
+    "lifted",
+    "lightest_word",
     "limits",
     "map_blocks",
     "merged",
@@ -165,7 +188,10 @@ __all__ = [
     "run_block",
     "run_identity",
     "scale_of",
+    "send_gaussian",
+    "send_two_valued",
     "source_priors",
+    "spans",
     "stored",
     "sweep_order",
     "unpack",

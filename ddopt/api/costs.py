@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from ddopt.formats.data.costs import read_costs
+from ddopt.formats.data.unbounded import read_unbounded
 from quantizer.toolkit import InputError, Problem, Source, as_problem, note, real_number
 
 
@@ -13,7 +13,9 @@ def with_costs(problem: Problem | Source, costs: Any, rate: float | None) -> Pro
         return problem
     if not isinstance(problem, Problem) or problem.definition != f"hamming:{problem.size}":
         raise InputError(f"costs are for hamming:2, 4, 8 and so on; {problem.name} takes none")
-    costs = read_costs(costs) if isinstance(costs, str | os.PathLike) else costs
+    costs = (
+        read_unbounded(costs, decimal="point") if isinstance(costs, str | os.PathLike) else costs
+    )
     profile = as_problem({"kind": "costs", "symbols": problem.size, "costs": costs})
     if rate is None:
         return profile

@@ -75,7 +75,7 @@ def export(
         if not (beside is None and problem is None and mapping is None):
             raise InputError("an LDPC code has no problem, mapping or dither; leave those out")
         opened = open_ensemble(source)  # type: ignore[arg-type]
-        if opened.code is not None:
+        if opened.code is not None and opened.design is None:
             return export_code(opened.code, path, kind, options)
         if opened.design is None:
             raise InputError(f"{source} names no channel; use `ddopt ldpc analyze --channel C -o`")

@@ -26,7 +26,12 @@ def count(text: Any) -> int:
     raise typer.BadParameter(f"{text!r} is not a whole number")
 
 
-def listed(values: list[str] | str | None, kind: Callable[[str], Number], flag: str) -> Any:
+def listed(
+    values: list[str] | str | None,
+    kind: Callable[[str], Number],
+    flag: str,
+    longest: int = _LONGEST_RANGE,
+) -> Any:
     """The numbers of comma-separated lists, in which `6:11` is an inclusive range."""
     if not values:
         return None
@@ -35,7 +40,7 @@ def listed(values: list[str] | str | None, kind: Callable[[str], Number], flag: 
         try:
             if ":" in word:
                 first, last = map(int, word.split(":"))
-                if not 0 <= last - first < _LONGEST_RANGE:
+                if not 0 <= last - first < longest:
                     raise ValueError
                 result += [kind(str(value)) for value in range(first, last + 1)]
             else:

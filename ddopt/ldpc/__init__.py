@@ -3,21 +3,30 @@
 Variable nodes and checks have their usual LDPC meaning here.
 """
 
-from ddopt.ldpc.api.functions import analyze, build, design, simulate
+from ddopt.ldpc.api.analyzing import analyze
+from ddopt.ldpc.api.building import build, catalog
+from ddopt.ldpc.api.designing import design
 from ddopt.ldpc.api.plotting import plot_ebp, plot_exit, plot_waterfall
+from ddopt.ldpc.api.simulating import simulate
 from ddopt.ldpc.model.analysis import Analysis
 from ddopt.ldpc.model.code import Code
+from ddopt.ldpc.model.decoding import Decoded
 from ddopt.ldpc.model.design import Design
-from ddopt.ldpc.model.simulation import Point, Simulation
+from ddopt.ldpc.model.point import Point
+from ddopt.ldpc.model.simulation import Simulation
+from ddopt.ldpc.theory.protograph import Protograph
 
 __all__ = [
     "Analysis",
     "Code",
+    "Decoded",
     "Design",
     "Point",
+    "Protograph",
     "Simulation",
     "analyze",
     "build",
+    "catalog",
     "design",
     "plot_ebp",
     "plot_exit",

@@ -141,6 +141,55 @@ def bit_side(incoming: Array, variables: tuple, rule: tuple) -> tuple[Array, Arr
     return outgoing, marginal
 
 
+@njit(fastmath=True)
+def _join(first: Array, second: Array, rule: tuple, result: Array) -> None:
+    """Two densities combined, by a rule that treats them alike."""
+    index, share = rule
+    result[:] = 0.0
+    for j in range(len(first)):
+        if first[j] + second[j] > 1e-40:
+            for i in range(j + 1):
+                mass = (first[j] * second[i] + first[i] * second[j]) * (0.5 if i == j else 1.0)
+                for outcome in range(len(index)):
+                    point = index[outcome, j, i]
+                    result[point] += mass * share[outcome, j, i, 0]
+                    result[point + np.uint32(1)] += mass * share[outcome, j, i, 1]
+    total = result.sum()
+    for i in range(len(result)):
+        result[i] = result[i] / total if result[i] > 1e-40 else 0.0
+
+
+@kernel(nogil=True)
+def all_but_one(
+    densities: Array, starts: Array, edges: Array, rule: tuple, neutral: Array
+) -> tuple[Array, Array]:
+    """For each edge, the join of its node's other `densities`; and for each node, that of all.
+
+    Node `i` has `edges[starts[i]:starts[i + 1]]`.
+    """
+    size = len(neutral)
+    others, wholes = np.empty_like(densities), np.empty((len(starts) - 1, size))
+    before, after, spare = np.empty((len(edges) + 1, size)), np.empty(size), np.empty(size)
+    for node in range(len(wholes)):
+        own = edges[starts[node] : starts[node + 1]]
+        for i in range(size):
+            before[0, i], before[1, i], after[i] = (
+                neutral[i],
+                densities[own[0], i],
+                densities[own[-1], i],
+            )
+        for k in range(1, len(own)):
+            _join(before[k], densities[own[k]], rule, before[k + 1])
+        for k in range(len(own) - 2, 0, -1):
+            _join(before[k], after, rule, others[own[k]])
+            _join(after, densities[own[k]], rule, spare)
+            after, spare = spare, after
+        for i in range(size):
+            others[own[0], i], wholes[node, i] = after[i], before[len(own), i]
+            others[own[-1], i] = before[len(own) - 1, i]
+    return others, wholes
+
+
 @njit
 def _with_information(shape: Array, entropy: float, x: float) -> Array:
     """A free bit's message, mixed with certainty so that its information is `x`.

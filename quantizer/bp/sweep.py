@@ -2,8 +2,7 @@
 
 A bit's total is a likelihood ratio, and a fixed bit's is 0 or infinity, which no update changes.
 A check's message is `tanh(L/2)` in 16-bit fixed point. Totals absorb the rounded message, so
-dividing it out in the next sweep is exact to float precision. Messages end at `|L| = 11.1`; in an
-array of floats, which a decoder needs for its rare errors, they are not rounded and end at 16.6.
+dividing it out in the next sweep is exact to float precision. Messages end at `|L| = 11.1`.
 
 A group of totals lies in the lane order of the check that wrote it last, which `frames` records.
 An entry of `edges` is `64 * group + frame`: which totals a check reads, and its own lane order.
@@ -12,10 +11,7 @@ A whole sweep leaves every group in frame 0.
 Wide groups are taken a cache line at a time, so that the values in hand fit the registers.
 """
 
-from typing import Any
-
 from numba import njit
-from numba.extending import overload
 
 from quantizer.bp.vector import (
     LINE,
@@ -38,21 +34,6 @@ LOOKAHEAD = 10  # `edges` has this many spare entries at its end
 _MESSAGES_AHEAD, _SYMBOLS_AHEAD = 3072, 3  # how far the two streams are prefetched
 _ROUNDER = 1.5 * 2**23  # adding it leaves the nearest integer in a float's low bits
 _TINY = 1e-15  # added to running products, which keeps them clear of denormals
-
-
-def _precision(messages: Array) -> tuple[float, float]:
-    """What rounds a message for this array, and the largest message. Kernels see constants."""
-    return (_ROUNDER, ONE - 1.0) if str(messages.dtype) == "int16" else (0.0, ONE * (1 - 2**-23))
-
-
-@overload(_precision)
-def _constant_precision(messages: Array) -> Any:
-    constants = _precision(messages)
-
-    def implementation(messages: Array) -> tuple[float, float]:
-        return constants
-
-    return implementation
 
 
 @njit(inline="always")
@@ -98,7 +79,6 @@ def _scatter(
     totals, _, messages, _, scratch = state
     width, line = len(lanes), lanes[:LINE]
     ring = ring_size(width)
-    rounder = _precision(messages)[0]
     for edge in range(last - 1, first - 1, -1):
         place = 3 * width * (edge - origin)
         index = (item(edges, edge) >> 6) * ring
@@ -108,11 +88,11 @@ def _scatter(
                 ratio = load(totals, index, line) * ((ONE - old) / (ONE + old))
             else:
                 ratio = load(scratch, place + lane, line)
-            rounded = products[0] * load(scratch, place + 2 * width + lane, line) + rounder
+            rounded = products[0] * load(scratch, place + 2 * width + lane, line) + _ROUNDER
             product = products[0] * load(scratch, place + width + lane, line) + _TINY
             products = products[1:] + (product,)
             store(messages, edge * width + lane, rounded)
-            ratio = ratio * ((rounded - (rounder - ONE)) / ((rounder + ONE) - rounded))
+            ratio = ratio * ((rounded - (_ROUNDER - ONE)) / ((_ROUNDER + ONE) - rounded))
             store(totals, index + lane, ratio)
             if width > 1 and lane == 0:
                 store(totals, index + width, ratio)
@@ -161,7 +141,7 @@ def sweep(tables: tuple, state: tuple, spans: Array, gain: float, lanes: Lanes) 
     `parities` receives the product of each check's incoming messages. It has room either for
     every check, or for one symbol's when the caller does not need them.
     """
-    (pointers, edges, priors, symbol_bits), (_, _, messages, parities, _) = tables, state
+    (pointers, edges, priors, symbol_bits), (_, _, _, parities, _) = tables, state
     width, line = len(lanes), lanes[:LINE]
     stride = symbol_bits * width if len(parities) > symbol_bits * width else 0
     for span in range(len(spans)):
@@ -195,7 +175,7 @@ def sweep(tables: tuple, state: tuple, spans: Array, gain: float, lanes: Lanes) 
                             k, symbol_bits, priors, at, parities, own, width, line
                         )
                     parity = load(parities, own + k * width, line)
-                    outgoing = _tilt(zero, one, parity, gain, _precision(messages)[1])
+                    outgoing = _tilt(zero, one, parity, gain, ONE - 1.0)
                     products = products[1:] + (outgoing,)
                 first, last = item(pointers, check + k), item(pointers, check + k + 1)
                 _scatter(first, last, origin, products, edges, state, lanes)

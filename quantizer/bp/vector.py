@@ -33,11 +33,11 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, kind, ir.VectorType(_FLOAT, kind.width))
 
 
-def _constant(element: Any, value: float, width: int) -> Any:
+def constant(element: Any, value: float, width: int) -> Any:
     return ir.Constant(ir.VectorType(element, width), [value] * width)
 
 
-def _pick(builder: Any, first: Any, second: Any, indices: Any) -> Any:
+def pick(builder: Any, first: Any, second: Any, indices: Any) -> Any:
     mask = ir.Constant(ir.VectorType(_INT, len(indices)), list(indices))
     return builder.shuffle_vector(first, second, mask)
 
@@ -46,23 +46,23 @@ def _widen(context: Any, builder: Any, value: Any, kind: Any, width: int) -> Any
     if isinstance(kind, VectorType):
         return value
     scalar = context.cast(builder, value, kind, types.float32)
-    single = builder.insert_element(_constant(_FLOAT, 0, 1), scalar, _INT(0))
-    return _pick(builder, single, single, [0] * width)
+    single = builder.insert_element(constant(_FLOAT, 0, 1), scalar, _INT(0))
+    return pick(builder, single, single, [0] * width)
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def address_of(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     """The address of `args[0][args[1]]`."""
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
     return builder.gep(data, [context.cast(builder, args[1], signature.args[1], types.intp)])
 
 
-def _read(builder: Any, address: Any, element: Any, width: int) -> Any:
+def read(builder: Any, address: Any, element: Any, width: int) -> Any:
     kind = ir.VectorType(element, width)
     return builder.load(builder.bitcast(address, kind.as_pointer()), align=1, typ=kind)
 
 
-def _write(builder: Any, address: Any, value: Any) -> None:
-    builder.store(value, builder.bitcast(address, value.type.as_pointer()), align=2)
+def write(builder: Any, address: Any, value: Any) -> None:
+    builder.store(value, builder.bitcast(address, value.type.as_pointer()), align=1)
 
 
 @intrinsic
@@ -93,7 +93,7 @@ def item(typing: Any, array: Any, index: Any) -> Any:
     """The integer `array[index]`, with no test for a negative index."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = _address(context, builder, signature, args)
+        address = address_of(context, builder, signature, args)
         value = builder.load(address, typ=context.get_data_type(array.dtype))
         return context.cast(builder, value, array.dtype, types.intp)
 
@@ -105,7 +105,7 @@ def put(typing: Any, array: Any, index: Any, value: Any) -> Any:
     """`array[index] = value`, with no test for a negative index."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        address = _address(context, builder, signature, args)
+        address = address_of(context, builder, signature, args)
         builder.store(context.cast(builder, args[2], value, array.dtype), address)
 
     return types.void(array, index, value), generate
@@ -117,7 +117,7 @@ def load(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         element = context.get_data_type(array.dtype)
-        value = _read(builder, _address(context, builder, signature, args), element, lanes.count)
+        value = read(builder, address_of(context, builder, signature, args), element, lanes.count)
         if isinstance(array.dtype, types.Integer):
             convert = builder.sitofp if array.dtype.signed else builder.uitofp
             return convert(value, ir.VectorType(_FLOAT, lanes.count))
@@ -135,7 +135,7 @@ def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
         if array.dtype == types.int16:
             words = builder.bitcast(vector, ir.VectorType(_INT, value.width))
             vector = builder.trunc(words, ir.VectorType(ir.IntType(16), value.width))
-        _write(builder, _address(context, builder, signature, args), vector)
+        write(builder, address_of(context, builder, signature, args), vector)
 
     return types.void(array, index, value), generate
 
@@ -146,16 +146,16 @@ def load_ring(typing: Any, array: Any, index: Any, turn: Any, lanes: Any) -> Any
     width = lanes.count
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        start = _address(context, builder, signature, args)
+        start = address_of(context, builder, signature, args)
         first = context.cast(builder, args[2], turn, types.intp)
         parts = []
         for lane in range(0, width, LINE):
             offset = builder.and_(builder.add(first, first.type(lane)), first.type(width - 1))
-            parts.append(_read(builder, builder.gep(start, [offset]), _FLOAT, min(width, LINE)))
+            parts.append(read(builder, builder.gep(start, [offset]), _FLOAT, min(width, LINE)))
         while len(parts) > 1:
             both = range(2 * parts[0].type.count)
             pairs = zip(parts[::2], parts[1::2], strict=True)
-            parts = [_pick(builder, low, high, both) for low, high in pairs]
+            parts = [pick(builder, low, high, both) for low, high in pairs]
         return parts[0]
 
     return VectorType(width)(array, index, turn, lanes), generate
@@ -166,11 +166,11 @@ def store_ring(typing: Any, array: Any, index: Any, value: Any) -> Any:
     """Write a vector and then its first cache line again, so that any rotation can be read."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        start = _address(context, builder, signature, args)
-        _write(builder, start, args[2])
+        start = address_of(context, builder, signature, args)
+        write(builder, start, args[2])
         if value.width > 1:
-            head = _pick(builder, args[2], args[2], range(min(value.width, LINE)))
-            _write(builder, builder.gep(start, [_INT(value.width)]), head)
+            head = pick(builder, args[2], args[2], range(min(value.width, LINE)))
+            write(builder, builder.gep(start, [_INT(value.width)]), head)
 
     return types.void(array, index, value), generate
 
@@ -180,7 +180,7 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Ask for the cache line of `array[index]`. An index past the end is harmless."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        address = builder.bitcast(_address(context, builder, signature, args), cgutils.voidptr_t)
+        address = builder.bitcast(address_of(context, builder, signature, args), cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(function, [address, _INT(0), _INT(3), _INT(1)])
@@ -195,8 +195,8 @@ def total(typing: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = args[0]
         while (width := vector.type.count) > 1:
-            low = _pick(builder, vector, vector, range(width // 2))
-            vector = builder.fadd(low, _pick(builder, vector, vector, range(width // 2, width)))
+            low = pick(builder, vector, vector, range(width // 2))
+            vector = builder.fadd(low, pick(builder, vector, vector, range(width // 2, width)))
         return builder.fpext(builder.extract_element(vector, _INT(0)), ir.DoubleType())
 
     return types.float64(value), generate
@@ -234,7 +234,7 @@ def split(typing: Any, value: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def every(number: int) -> Any:
-            return _constant(_INT, number, value.width)
+            return constant(_INT, number, value.width)
 
         words = builder.bitcast(args[0], ir.VectorType(_INT, value.width))
         mantissa = builder.or_(builder.and_(words, every(0x007FFFFF)), every(0x3F800000))

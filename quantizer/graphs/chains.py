@@ -64,9 +64,11 @@ def _cycle(edge: int, enough: int, costs: Array, graph: tuple, base: tuple, sear
 
 
 @kernel(nogil=True)
-def shortest(enough: int, costs: Array, graph: tuple, base: tuple, search: tuple) -> int:
-    """The shortest cycle's length among degree-2 columns, or `enough` if none is shorter."""
-    for edge in base[0][:-1]:  # with degree 2 alone, a column's first edge is on all its cycles
+def shortest(
+    edges: Array, enough: int, costs: Array, graph: tuple, base: tuple, search: tuple
+) -> int:
+    """The length of the shortest cycle through any of `edges`, or `enough` if none is shorter."""
+    for edge in edges:
         enough = _cycle(edge, enough, costs, graph, base, search)
     return enough
 

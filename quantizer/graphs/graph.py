@@ -93,6 +93,13 @@ class Graph:
         shifts = np.zeros(columns.nnz, np.int32)
         return cls(1, columns.shape[0], columns.indptr, columns.indices, shifts)
 
+    @classmethod
+    def from_blocks(cls, lift: int, rows: Array, columns: Array, shifts: Array) -> Self:
+        """From each block's place and shift, in any order. Shifts count modulo the lift."""
+        order = np.lexsort((rows, columns))
+        pointers = offsets(np.bincount(columns))
+        return cls(lift, int(rows.max()) + 1, pointers, rows[order], shifts[order] % lift)
+
     @property
     def height(self) -> int:
         return self.bit_groups * self.lift

@@ -52,8 +52,24 @@ def degree_two_girth(graph: Graph) -> int | None:
     from quantizer.graphs import chains
 
     costs = (graph.column_degrees == 2).astype(np.int64)
-    found = chains.shortest(LONGEST_CYCLE + 1, costs, *_searching(graph))
+    # With degree 2 alone, a column's first edge is on all its cycles.
+    found = chains.shortest(graph.pointers[:-1], LONGEST_CYCLE + 1, costs, *_searching(graph))
     return found if found <= LONGEST_CYCLE else None
+
+
+def girth(graph: Graph) -> int | None:
+    """The length of the shortest cycle, in edges; None if there is none."""
+    from quantizer.graphs import chains
+
+    if graph.four_cycles():
+        return 4
+    costs, searching = np.ones(len(graph.column_degrees), np.int64), _searching(graph)
+    found = none = min(graph.height + 1, 2**14)
+    edges = np.argsort(-graph.column_degrees[graph.columns], kind="stable")
+    for part in np.array_split(edges, len(edges) // 200 + 1):
+        if (found := chains.shortest(part, found, costs, *searching)) == 3:
+            break
+    return None if found == none else 2 * found
 
 
 def _aims(graph: Graph) -> tuple[Array, Array]:

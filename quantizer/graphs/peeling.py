@@ -1,7 +1,8 @@
 """The kernels behind an information set: peeling, substitution, and a small dense system.
 
 A sparse matrix comes as SciPy's `(indptr, indices)`, by bits or by checks, with indices rising.
-What `peel` and `independent` choose is part of every embedded message, so it must never change.
+What `peel` and `independent` choose is part of every embedded message and LDPC codeword, so
+it must never change.
 """
 
 import heapq
@@ -124,3 +125,16 @@ def solve(rows: Array, basis: Array, products: Array) -> Array:
         if _dot(rows[index], vector) != products[index]:
             vector ^= basis[index]
     return vector
+
+
+@kernel(nogil=True)
+def dual(rows: Array, basis: Array) -> Array:
+    """The basis of `independent`, changed to have product 0 against the later rows too."""
+    for index in range(len(rows) - 1, -1, -1):
+        vector = basis[index]
+        for later in range(index + 1, len(rows)):
+            if _dot(rows[later], vector):
+                other = basis[later]
+                for word in range(len(vector)):
+                    vector[word] ^= other[word]
+    return basis

@@ -102,6 +102,15 @@ def integers(values: Any, name: str, least: int, most: int) -> Array:
     return array.astype(np.min_scalar_type(most) if least >= 0 else np.int32)
 
 
+def as_bits(values: Any, name: str) -> Array:
+    """`values` as contiguous `int8` with one axis or more, or an error with the first bad place."""
+    array = np.atleast_1d(as_array(values, name))
+    if array.dtype.kind not in "biu" or array.min(initial=0) < 0 or array.max(initial=0) > 1:
+        array = integers(array, name, 0, 1)
+    array = array.view(np.int8) if array.itemsize == 1 else array
+    return np.require(array, np.int8, ["C", "W"])
+
+
 def instance(name: str, value: Any, kind: Any) -> Any:
     """Return `value` if it is of the class, or of the union of classes, or raise InputError."""
     if not isinstance(value, kind):

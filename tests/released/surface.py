@@ -42,6 +42,9 @@ LINES = [
     "ldpc build l.json -o h.qc",
     "ldpc simulate h.qc --channel biawgn --ebn0 1 --frames 20",
     "export l.json -o l.ens",
+    "ldpc catalog",
+    "ldpc encode 5g:40,100 bits.npy -o words.npy",
+    "ldpc decode 5g:40,100 data.npy -o messages.npy",
 ]
 
 
@@ -68,7 +71,7 @@ def members(kind):
 
 def python_names():
     names = {}
-    for package in (ddopt, ddopt.ldpc, quantizer):
+    for package in (ddopt, ddopt.ldpc, ddopt.modulation, quantizer):
         for name in package.__all__:
             value, entry = getattr(package, name), {}
             if inspect.isclass(value):
@@ -109,6 +112,7 @@ def json_fields(lines):
     found = {}
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         np.save("data.npy", np.arange(100.0))
+        np.save("bits.npy", np.arange(40) % 2)
         for line in lines:
             with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.suppress(SystemExit):
                 main([*line.split(), "--json"])

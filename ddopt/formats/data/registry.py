@@ -43,6 +43,33 @@ def _flag(name: str, value: bool | None) -> bool | None:
     return None if instance(name, value, bool | np.bool_ | None) is None else bool(value)
 
 
+def reading_of(
+    decimal: str | None = None,
+    real: bool = True,
+    columns: Columns | None = None,
+    header: bool | None = None,
+    variable: str | None = None,
+    sheet: str | int | None = None,
+    alphabet: int | None = None,
+    split_digits: bool | None = None,
+    exact: bool = False,
+) -> DataReading:
+    """The arguments of `read_data`, checked."""
+    if instance("the decimal mark", decimal, str | None) not in (None, *_MARKS):
+        raise InputError(f"the decimal mark must be point or comma, not {decimal!r}")
+    return DataReading(
+        real=bool(instance("real", real, int | np.bool_)),
+        alphabet=None if alphabet is None else whole_number("the alphabet", alphabet, 2),
+        decimal=decimal and _MARKS[decimal],
+        columns=checked_columns(columns),
+        header=_flag("header", header),
+        split_digits=_flag("split_digits", split_digits),
+        variable=instance("the variable", variable, str | None),
+        sheet=instance("the sheet", sheet, str | int | None),
+        exact=bool(_flag("exact", exact)),
+    )
+
+
 def read_data(
     path: files.PathLike,
     *,
@@ -79,18 +106,8 @@ def read_data(
     ...     ddopt.read_data(path, columns="level").tolist()
     [1.5, -2.0]
     """
-    if instance("the decimal mark", decimal, str | None) not in (None, *_MARKS):
-        raise InputError(f"the decimal mark must be point or comma, not {decimal!r}")
-    options = DataReading(
-        real=bool(instance("real", real, int | np.bool_)),
-        alphabet=None if alphabet is None else whole_number("the alphabet", alphabet, 2),
-        decimal=decimal and _MARKS[decimal],
-        columns=checked_columns(columns),
-        header=_flag("header", header),
-        split_digits=_flag("split_digits", split_digits),
-        variable=instance("the variable", variable, str | None),
-        sheet=instance("the sheet", sheet, str | int | None),
-        exact=bool(_flag("exact", exact)),
+    options = reading_of(
+        decimal, real, columns, header, variable, sheet, alphabet, split_digits, exact
     )
     with files.open_checked(path, growth=2) as file, files.naming(path):
         kind = _format_in(file, files.extension(path))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -13,14 +12,17 @@ import scipy
 
 from ddopt.formats.degrees.fractions import PERSPECTIVES
 from ddopt.formats.degrees.polynomials import is_typed, read_expression
-from ddopt.formats.format import Content, Degrees, Reading
+from ddopt.formats.format import Content, Degrees, EdgeCounts, LdpcReading, Reading
 from ddopt.formats.text.choices import checked_columns
 from ddopt.ldpc.formats.reading import read_source
 from ddopt.ldpc.model.code import Code
 from ddopt.ldpc.model.design import Design
+from ddopt.ldpc.named.names import named
 from ddopt.ldpc.optimize.climb import at_rate
+from ddopt.ldpc.theory import columns as lists
 from ddopt.ldpc.theory.channels import Family, family_of
 from ddopt.ldpc.theory.ensemble import LdpcEnsemble
+from ddopt.ldpc.theory.protograph import Protograph
 from ddopt.model.design import Design as LdgmDesign
 from ddopt.theory.ensemble import Ensemble
 from quantizer.toolkit import (
@@ -29,6 +31,7 @@ from quantizer.toolkit import (
     InputError,
     files,
     instance,
+    limits,
     note,
     real_number,
     whole_number,
@@ -36,24 +39,65 @@ from quantizer.toolkit import (
 from quantizer.toolkit import Code as LdgmCode
 
 EnsembleLike: TypeAlias = (
-    "Design | Code | Ensemble | tuple[Mapping[int, float], Mapping[int, float]] | Array"
-    " | scipy.sparse.sparray | files.PathLike | Opened"
+    "Design | Code | Protograph | Ensemble | tuple[Mapping[int, float], Mapping[int, float]]"
+    " | Array | scipy.sparse.sparray | files.PathLike | Opened"
 )
-"""A design, code or matrix `H`; a file; `regular:3,6`; `lambda` and `rho`, typed or as a pair."""
+"""A design, code, protograph or matrix `H`; a file; a name; `lambda` and `rho`, typed or paired."""
+
+
+Source: TypeAlias = Content | Code | Design | Protograph
 
 
 @dataclass(frozen=True)
 class Opened:
-    """Degrees, and the design or the matrix that they came from, if any."""
+    """Degrees, and the design, the matrix or the protograph that they came from, if any.
+
+    `puncture` and `shorten` are columns of a matrix that is yet to be built.
+    """
 
     ensemble: LdpcEnsemble
     design: Design | None = None
     code: Code | None = None
+    protograph: Protograph | None = None
+    puncture: Any = None
+    shorten: Any = None
 
-    def family(self, channel: object) -> Family:
-        if channel is None and self.design is None:
+    def family(self, channel: object, modulation: str | None = None) -> Family:
+        if channel is None and self.design is not None:
+            return family_of(self.design.family, modulation)
+        if channel is None and modulation is None:
             raise InputError("add the channel: --channel bec, bsc or biawgn")
-        return self.design.family if self.design and channel is None else family_of(channel)
+        kept = self.design.modulation if self.design and channel == "biawgn" else None
+        return family_of("biawgn" if channel is None else channel, modulation or kept)
+
+
+def _joined(own: Any, more: Any, what: str, width: int) -> Array:
+    added = lists.checked_columns(() if more is None else more, f"the columns to {what}", width)
+    return np.union1d(np.asarray(own, np.intp), added)
+
+
+def with_unsent(opened: Opened, puncture: Any, shorten: Any) -> Opened:
+    """The same, with these columns punctured or shortened too."""
+    if puncture is None and shorten is None:
+        return opened
+    design = opened.design and replace(opened.design, evidence=None)
+    if (code := opened.code) is not None:
+        code = replace(
+            code,
+            punctured_columns=_joined(code.punctured_columns, puncture, "puncture", code.n),
+            shortened=_joined(code.shortened, shorten, "shorten", code.n),
+            lifted_from=None,
+        )
+        return Opened(code.ensemble, design, code)
+    if (graph := opened.protograph) is not None:
+        width = graph.counts.shape[1]
+        graph = replace(
+            graph,
+            punctured=_joined(graph.punctured, puncture, "puncture", width),
+            shortened=_joined(graph.shortened, shorten, "shorten", width),
+        )
+        return Opened(graph.ensemble, design, protograph=graph)
+    return replace(opened, puncture=puncture, shorten=shorten)
 
 
 def _in_memory(matrix: Any, transpose: bool | None) -> Graph:
@@ -66,8 +110,8 @@ def _in_memory(matrix: Any, transpose: bool | None) -> Graph:
     return graph
 
 
-def _content(source: Any, options: Reading) -> Content | Code | Design:
-    if isinstance(source, Design | Code | LdgmDesign | LdgmCode):
+def _content(source: Any, options: Reading) -> Source:
+    if isinstance(source, Design | Code | Protograph | LdgmDesign | LdgmCode):
         return source
     if isinstance(source, Ensemble):
         source = source.variable_edge_fractions, source.check_edge_fractions
@@ -82,14 +126,13 @@ def _content(source: Any, options: Reading) -> Content | Code | Design:
         )
     if isinstance(source, os.PathLike) or (os.path.exists(source) and not os.path.isdir(source)):
         return read_source(source, options)
-    if (name := source.strip()).lower().startswith("regular:"):
-        if not (pair := re.fullmatch(r"\s*([0-9]{1,9})\s*,\s*([0-9]{1,9})\s*", name[8:])):
-            raise InputError(f"write a regular ensemble like regular:3,6, not {name!r}")
-        return [Degrees({int(pair[1]): 1.0}, {int(pair[2]): 1.0})]
+    if (found := named(name := source.strip())) is not None:
+        return found
     if is_typed(name):
         return read_expression(name, options)
     raise InputError(
-        f"there is no file named {name!r}; an ensemble may also be regular:3,6 or "
+        f"there is no file named {name!r}; an ensemble may also be a name such as regular:3,6 or "
+        "5g:1040,2080 (`ddopt ldpc catalog` lists them), or "
         '"lambda(x) = 0.3x + 0.7x^2; rho(x) = x^5"'
     )
 
@@ -112,7 +155,7 @@ def _from_degrees(found: list[Degrees], rate: float | None, swap: bool) -> LdpcE
 def _reading(given: Mapping[str, Any]) -> Reading:
     if unknown := given.keys() - vars(Reading()).keys():
         raise InputError(f"there is no option {min(unknown)!r}")
-    options = Reading(**given)
+    options = LdpcReading(**given)
     for name in ("perspective", "read_as", "variable"):
         instance(name, getattr(options, name), str | None)
     if options.perspective not in (None, *PERSPECTIVES):
@@ -120,30 +163,43 @@ def _reading(given: Mapping[str, Any]) -> Reading:
     instance("the sheet", options.sheet, str | int | None)
     instance("transpose", options.transpose, int | np.bool_ | None)
     lift = None if options.lift is None else whole_number("the lift", options.lift, 1)
-    return replace(options, columns=checked_columns(options.columns), lift=lift)
+    n = None if options.n is None else whole_number("the length n", options.n, 2, limits.MAX_LENGTH)
+    return replace(options, columns=checked_columns(options.columns), lift=lift, n=n)
 
 
-def open_ensemble(source: EnsembleLike, rate: float | None = None, **reading: Any) -> Opened:
-    """Read `source`. `reading` says what a file may not, under the names of `Reading`."""
-    if isinstance(source, Opened):
-        return source
-    options = _reading(reading)
-    rate = None if rate is None else real_number("the rate", rate, 0, 1)
-    content = _content(source, options)
+def _opened(content: Source, rate: float | None, options: Reading) -> Opened:
     if isinstance(content, LdgmDesign | LdgmCode):
         note("this is an LDGM code, so its dual is used: G is taken as H")
         content = content.graph if isinstance(content, LdgmCode) else content
     if isinstance(content, Graph):
         content = Code(content)
+    if isinstance(content, EdgeCounts):
+        content = Protograph(content.counts)
     if isinstance(content, Code):
-        opened = Opened(content.ensemble, code=content)
-    elif isinstance(content, Design):
-        opened = Opened(content.ensemble, design=content)
-    elif isinstance(content, LdgmDesign):
-        opened = Opened(LdpcEnsemble.dual_of(content.ensemble).check_rate())
-    else:
-        assert isinstance(content, list)
-        opened = Opened(_from_degrees(content, rate, bool(options.transpose)))
+        return Opened(content.ensemble, code=content)
+    if isinstance(content, Protograph):
+        return Opened(content.ensemble, protograph=content)
+    if isinstance(content, Design):
+        return Opened(content.ensemble, content, content.code, content.protograph)
+    if isinstance(content, LdgmDesign):
+        return Opened(LdpcEnsemble.dual_of(content.ensemble).check_rate())
+    assert isinstance(content, list)
+    return Opened(_from_degrees(content, rate, bool(options.transpose)))
+
+
+def open_ensemble(
+    source: EnsembleLike,
+    rate: float | None = None,
+    puncture: Any = None,
+    shorten: Any = None,
+    **reading: Any,
+) -> Opened:
+    """Read `source`. `reading` says what a file may not, under the names of `Reading`."""
+    if isinstance(source, Opened):
+        return source
+    options = _reading(reading)
+    rate = None if rate is None else real_number("the rate", rate, 0, 1)
+    opened = _opened(_content(source, options), rate, options)
     if rate is not None and abs(opened.ensemble.rate - rate) > 1e-3:
         raise InputError(f"its degrees give rate {opened.ensemble.rate:.4f}; leave out --rate")
-    return opened
+    return with_unsent(opened, puncture, shorten)

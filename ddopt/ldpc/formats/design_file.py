@@ -8,6 +8,9 @@ import numpy as np
 from ddopt.formats.degrees.design_file import stated_fractions
 from ddopt.formats.format import Degrees
 from ddopt.ldpc.model.design import FORMAT, VERSION, Design
+from ddopt.ldpc.model.evidence import Evidence, checksum
+from ddopt.ldpc.model.stored import code_in
+from ddopt.ldpc.theory.protograph import protograph_of
 from ddopt.theory.density import Density
 from quantizer.toolkit import InputError, files, finite_numbers, note
 
@@ -23,7 +26,8 @@ def _density(points: Any) -> Density:
 def from_record(record: Mapping[str, Any]) -> Design | Degrees:
     """A design, or bare degrees if no channel is named. Stated results are never believed.
 
-    This undoes `Design.to_dict`. The record's keys are in lower case.
+    This undoes `Design.to_dict`. A matrix, or else a protograph, decides the degrees.
+    The record's keys are in lower case.
     """
     if "format" in record:
         files.check_format(record["format"], record.get("version"), FORMAT, VERSION)
@@ -33,11 +37,20 @@ def from_record(record: Mapping[str, Any]) -> Design | Degrees:
         if record.get("punctured") or record.get("shortened"):
             note("the file names no channel, so its degrees were read as if every bit were sent")
         return Degrees(variables, checks)
-    return Design(
-        channel=_density(record.get("density")) if channel == "density" else channel,
-        lambda_=variables,
-        rho=checks,
-        punctured=record.get("punctured") or 0.0,
-        n=record.get("n"),
-        request=record.get("request") or {},
-    )
+    channel = _density(record.get("density")) if channel == "density" else channel
+    about: dict[str, Any] = {key: record.get(key) for key in ("n", "modulation")}
+    about["request"] = record.get("request") or {}
+    if record.get("matrix") is not None:
+        code = code_in(record["matrix"])
+        protograph = code.protograph if record.get("protograph") else None
+        evidence = Evidence.from_dict(record) if "measured" in record else None
+        if evidence and record.get("checksum") != checksum(record):
+            note("the design's matrix or channel was edited, so its measurements were left out")
+            evidence = None
+        return Design.of_code(
+            code, channel, **about, protograph=protograph, code=code, evidence=evidence
+        )
+    if record.get("protograph") is not None:
+        return Design.of_protograph(protograph_of(record["protograph"]), channel, **about)
+    punctured = record.get("punctured") or 0.0
+    return Design(channel=channel, lambda_=variables, rho=checks, punctured=punctured, **about)

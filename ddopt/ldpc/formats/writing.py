@@ -10,13 +10,13 @@ _SYMBOLS = {"σ": r"$\sigma$", "ε": r"$\varepsilon$", "p": "$p$", "H": "$H$"}
 def _caption(design: Design) -> str:
     gap = f"{design.gap_bits:.5f} bits" if design.gap_db is None else f"{design.gap_db:.4f} dB"
     return (
-        f"LDPC, {design.family.name}, rate {design.rate:.4f}: threshold "
+        f"LDPC, {design.family.title}, rate {design.rate:.4f}: threshold "
         f"{_SYMBOLS[design.family.symbol]} = {design.threshold:#.5g}, {gap} from capacity."
     )
 
 
 def sides_of(design: Design) -> BothSides:
-    about = {"channel": design.family.name, "rate": design.rate, "threshold": design.threshold}
+    about = {"channel": design.family.title, "rate": design.rate, "threshold": design.threshold}
     record = LdpcRecord(design.to_dict())
     return BothSides(design.lambda_, design.rho, about, _caption(design), record)
 

@@ -1,5 +1,6 @@
 """A design with its curves."""
 
+import dataclasses
 import functools
 
 import numpy as np
@@ -9,7 +10,7 @@ from ddopt.ldpc.theory.evolution import LdpcEvolution, message_entropies
 from quantizer.toolkit import Array, frozen
 
 _STEP = 0.12
-_ITERATIONS = 2000
+_ITERATIONS, _EDGE_POINTS = 2000, 64
 _INSIDE = 1e-3  # the EXIT chart is drawn this share below the threshold, where DE gets through
 
 
@@ -28,6 +29,10 @@ class Analysis(Design):
 
         The curve's leftmost point is the threshold.
         """
+        if self._edges and self.by_protograph:
+            points = self._edges.curve[1] if self.threshold else []
+            rows = [(p.channel, p.extrinsic) for p in points if p.converged and p.channel < 1]
+            return frozen(np.reshape(rows, (-1, 2)))
         evolution = LdpcEvolution(self.family, punctured=self.punctured)
         entropies = message_entropies(self.ensemble, 1 - self.ensemble.rate / 200, _STEP)
         curve = evolution.fixed_points(self.ensemble, entropies, tolerance=1e-5)
@@ -43,5 +48,8 @@ class Analysis(Design):
     def exit_chart(self) -> Array:
         """A row for each iteration of DE at `exit_noise`: the information in the variable nodes'
         messages, and then in the checks' replies."""
+        if self._edges and self.by_protograph:
+            finer = dataclasses.replace(self._edges, points=_EDGE_POINTS)
+            return frozen(1 - finer.exit_chart(self.exit_noise, _ITERATIONS))
         evolution = LdpcEvolution(self.family, punctured=self.punctured)
         return frozen(1 - evolution.exit_chart(self.ensemble, self.exit_noise, _ITERATIONS))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import math
 from dataclasses import dataclass, field
@@ -9,19 +10,39 @@ from typing import Any
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
-from ddopt.ldpc.model.columns import checked_columns, lifted_columns, refuse_overlap
+from ddopt.ldpc.model.algorithms import arithmetic_of
+from ddopt.ldpc.model.decoding import Decoded, decode_rows
+from ddopt.ldpc.model.frames import bit_frames, llr_frames
+from ddopt.ldpc.theory.channels import NAMED
+from ddopt.ldpc.theory.columns import checked_columns, lifted_columns, refuse_overlap
 from ddopt.ldpc.theory.ensemble import Fractions, LdpcEnsemble
+from ddopt.ldpc.theory.protograph import MOST_EDGES, Protograph
 from ddopt.theory.ensemble import by_degree, realised
 from quantizer.toolkit import (
     LONGEST_CYCLE,
+    Arithmetic,
     Array,
+    Encoder,
     Graph,
     InputError,
+    LayeredDecoder,
+    Layers,
+    SumProduct,
+    Sums,
+    TooDenseError,
     degree_two_girth,
     frozen,
+    girth,
     instance,
+    lightest_word,
+    limits,
+    whole_number,
 )
+
+_SMALL_BASE = 128
+_DISTANCE_WORK = 6e8  # edge updates, which take about half a second
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +53,8 @@ class Code:
         punctured_columns: The bits that are not sent, and that the decoder must find.
         punctured_blocks: The columns of blocks that are punctured whole.
         shortened: The bits that are always 0, and are not sent. All columns count from 0.
-        requested, seed: The degrees and the seed that it was built from, if it was built here.
+        requested, lifted_from, seed: The degrees or the protograph, and the seed, that it was built
+            from, if it was built here.
 
     The (7, 4) Hamming code:
 
@@ -50,6 +72,7 @@ class Code:
     seed: int | None = None
     punctured_columns: Any = field(default=(), kw_only=True)
     shortened: Any = field(default=(), kw_only=True)
+    lifted_from: Protograph | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         graph = instance("the graph", self.graph, Graph)
@@ -164,8 +187,110 @@ class Code:
     @property
     def k(self) -> int:
         """The bits of a message: the columns that are not shortened, less their rank."""
-        assert self._free_bits is not None
-        return self._free_bits
+        return len(self.message_positions) if self._free_bits is None else self._free_bits
+
+    @functools.cached_property
+    def _encoder(self) -> Encoder:
+        kept = np.delete(np.arange(self.n), self.shortened)
+        try:
+            found = Encoder.of(self._unknown.matrix(), np.searchsorted(kept, self.sent))
+        except TooDenseError as error:
+            raise InputError(
+                f"this H is too far from triangular to encode: {error}. Use a shorter code or one "
+                "with more nodes of degree 2; or decode against a syndrome, which needs no encoder"
+            ) from None
+        return dataclasses.replace(found, positions=frozen(kept[found.positions]))
+
+    @property
+    def message_positions(self) -> Array:
+        """The `k` columns that hold the message, rising. They come first where `H` allows."""
+        return self._encoder.positions
+
+    def encode(self, bits: ArrayLike) -> Array:
+        """The bits to send, `[..., len(sent)]`, for messages of shape `[..., k]`.
+
+        >>> from ddopt import ldpc
+        >>> ldpc.build("5g:4,12").encode([[1, 0, 1, 1], [0, 0, 0, 0]]).shape
+        (2, 12)
+        """
+        messages = bit_frames(bits, "the message bits", self.k, "k")
+        words = self._encoder.sums(messages.reshape(-1, self.k))
+        return words.reshape(*messages.shape[:-1], len(self.sent))
+
+    @functools.cached_property
+    def _checks(self) -> Sums:
+        return Sums.of_rows(self.graph.matrix())
+
+    def syndrome(self, word: ArrayLike) -> Array:
+        """`H word` modulo 2, `[..., checks]`, for words of shape `[..., n]`."""
+        words = bit_frames(word, "the word", self.n, "n, every column of H")
+        if (ones := np.argwhere(words[..., self.shortened])).size:
+            place = [*ones[0, :-1].tolist(), int(self.shortened[ones[0, -1]])]
+            raise InputError(f"the word has a 1 at index {place}, and that bit is shortened to 0")
+        return self._checks(words.reshape(-1, self.n)).reshape(*words.shape[:-1], self.checks)
+
+    @functools.cached_property
+    def _layers(self) -> Layers:
+        return Layers.of(self.graph)
+
+    @functools.cached_property
+    def _decoders(self) -> dict[tuple[Arithmetic, bool], LayeredDecoder]:
+        return {}
+
+    def _decoder(self, arithmetic: Arithmetic, whole: bool = False) -> LayeredDecoder:
+        """For frames of the sent bits, or else of all `n`. It is kept, with its tables."""
+        if (key := (arithmetic, whole)) not in self._decoders:
+            given = np.arange(self.n) if whole else self.sent
+            self._decoders[key] = LayeredDecoder(self._layers, arithmetic, given, self.shortened)
+        return self._decoders[key]
+
+    def decode(
+        self,
+        llrs: ArrayLike,
+        iterations: int = 200,
+        *,
+        syndrome: ArrayLike | None = None,
+        decoder: str = "sum-product",
+        scale: float | None = None,
+        offset: float | None = None,
+        jobs: int | None = None,
+    ) -> Decoded:
+        """Decode by layered belief propagation (Hocevar, SiPS 2004).
+
+        Args:
+            llrs: `ln P(0)/P(1)`, so a positive value speaks for 0. The shape is `[..., len(sent)]`
+                or `[..., n]`. A known bit may be infinite, and an erased bit is 0.
+            iterations: The limit for a frame, which stops as soon as its checks hold.
+            syndrome: `[..., checks]`, from `syndrome`, to find a word that is no codeword.
+            decoder: "sum-product", or "min-sum" in 8 bits, which is quicker.
+            scale, offset: With either, min-sum sends `scale * minimum - offset`, as in textbooks.
+            jobs: Cores to use, by default all. They change no result.
+
+        >>> import numpy as np
+        >>> from ddopt import ldpc
+        >>> code = ldpc.build("wifi:648,1/2")
+        >>> bits = np.ones(code.k, int)
+        >>> (code.decode(4.0 - 8.0 * code.encode(bits)).bits == bits).all()
+        np.True_
+        """
+        iterations = whole_number("iterations", iterations, 1, limits.MAX_ITERATIONS)
+        arithmetic = arithmetic_of(decoder, scale, offset)
+        given = llr_frames(llrs, {len(self.sent): "the sent bits"} | {self.n: "n"})
+        batch, length = given.shape[:-1], given.shape[-1]
+        if syndrome is not None:
+            bits = bit_frames(syndrome, "the syndrome", self.checks, "the rows of H")
+            if bits.shape[:-1] not in (batch, ()):
+                raise InputError(
+                    f"the LLRs have a batch of shape {batch}, and the syndromes {bits.shape[:-1]}"
+                )
+            syndrome = np.broadcast_to(bits, (*batch, self.checks)).reshape(-1, self.checks)
+        by = self._decoder(arithmetic, length > len(self.sent))
+        found = decode_rows(by, given.reshape(-1, length), syndrome, iterations, jobs)
+        word, posteriors, converged, used = (part.reshape(batch + part.shape[1:]) for part in found)
+        return Decoded(word, posteriors, converged[()], used[()], self._positions)
+
+    def _positions(self) -> Array:
+        return self.message_positions
 
     @property
     def nominal_rate(self) -> float:
@@ -192,10 +317,43 @@ class Code:
         """
         return degree_two_girth(self.graph)
 
+    @functools.cached_property
+    def girth(self) -> int | None:
+        """The length of the shortest cycle, in edges. None if there is no cycle."""
+        return girth(self.graph)
+
+    @functools.cached_property
+    def distance_at_most(self) -> int | None:
+        """The sent ones of the lightest codeword that a bounded search finds, or else None.
+
+        The minimum distance is no larger, and may be smaller.
+        """
+        llr = 2 / max(NAMED["biawgn"].noise_at(1 - self.rate), 0.2) ** 2
+        decoder = self._decoder(SumProduct(), whole=True)
+        word = lightest_word(self.graph, decoder, self.sent, llr, _DISTANCE_WORK)
+        weights = [int(np.isin(word, self.sent).sum())] if len(word) else []
+        if self.degree_two_girth and not len(self.shortened):
+            weights.append(self.degree_two_girth)
+        return min(weights, default=None)
+
+    @functools.cached_property
+    def protograph(self) -> Protograph | None:
+        """The base of a quasi-cyclic matrix with up to 128 columns of blocks; otherwise None."""
+        graph, width = self.graph, self.n // self.lift
+        small = self.lift > 1 and width <= _SMALL_BASE and len(graph.rows) <= MOST_EDGES
+        if self.lifted_from or not small or not 0 < self.nominal_rate < 1:
+            return self.lifted_from
+        counts = np.zeros((self.checks // self.lift, width), int)
+        counts[graph.rows, graph.columns] = 1
+        unsent = self.punctured_columns, self.shortened
+        shares = [np.bincount(part // self.lift, minlength=width) / self.lift for part in unsent]
+        return Protograph(counts, shares=shares)
+
     def to_dict(self) -> dict[str, Any]:
         """The sizes, rates, short cycles and degrees, as JSON holds them."""
         names = "n", "checks", "lift", "punctured", "rank", "rate", "nominal_rate", "seed"
-        record = {name: getattr(self, name) for name in (*names, "four_cycles", "degree_two_girth")}
+        cycles = "four_cycles", "girth", "degree_two_girth", "distance_at_most"
+        record = {name: getattr(self, name) for name in (*names, *cycles)}
         record |= {"k": self._free_bits, "sent": len(self.sent), "shortened": len(self.shortened)}
         record |= {"edges": self.graph.edges, **self.ensemble.to_dict()}
         if self.requested is not None:
@@ -222,15 +380,19 @@ class Code:
         ]
 
     def facts(self) -> list[tuple[str, str]]:
-        """`size_facts`, and the short cycles."""
-        girth = self.degree_two_girth
+        """`size_facts`, the short cycles and the lightest codeword."""
+        twos, weight = self.degree_two_girth, self.distance_at_most
+        cycle = f"the shortest has {twos} nodes" if twos else f"none of up to {LONGEST_CYCLE} nodes"
         return [
             *self.size_facts(),
-            ("4-cycles", f"{self.four_cycles:,}"),
             (
-                "Degree-2 cycles",
-                f"the shortest has {girth} nodes"
-                if girth
-                else f"none of up to {LONGEST_CYCLE} nodes",
+                "Girth",
+                f"{self.girth}, the length of the shortest cycle" if self.girth else "no cycle",
+            ),
+            ("4-cycles", f"{self.four_cycles:,}"),
+            ("Degree-2 cycles", cycle),
+            (
+                "Lightest codeword",
+                "none found" if weight is None else f"weight {weight}, of those found",
             ),
         ]

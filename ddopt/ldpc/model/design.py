@@ -6,12 +6,18 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
+from ddopt.ldpc.model.code import Code
+from ddopt.ldpc.model.evidence import Evidence, checksum
+from ddopt.ldpc.model.point import Point
+from ddopt.ldpc.model.stored import matrix_record
 from ddopt.ldpc.theory import evolution
-from ddopt.ldpc.theory.channels import Family, Mixed, family_of
+from ddopt.ldpc.theory.channels import Family, Mixed, Modulated, family_of
+from ddopt.ldpc.theory.edge_types import EdgeEvolution
 from ddopt.ldpc.theory.ensemble import Fractions, LdpcEnsemble
-from ddopt.theory.ensemble import reweighted
+from ddopt.ldpc.theory.protograph import Protograph
+from ddopt.theory.ensemble import realised, reweighted
 from quantizer.toolkit import (
     InputError,
     files,
@@ -22,7 +28,7 @@ from quantizer.toolkit import (
     writable,
 )
 
-FORMAT, VERSION = "ddopt-ldpc-design", 1
+FORMAT, VERSION = "ddopt-ldpc-design", 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +44,11 @@ class Design:
         punctured: The share of the bits, taken at random, that are not sent.
         n: The length that it was designed for, which `build` and `simulate` use by default.
         request: The arguments that made it.
+        modulation: On the Gaussian channel, the constellation; by default "bpsk".
+        protograph: What `build` lifts, where the design is more than degrees.
+        base: The protograph of the matrix that the degrees were counted in, if it had one.
+        code: The very matrix that `build` gives, where the design was chosen by measuring one.
+        evidence: What is known of that code's frame error rate. `measured` has its points.
 
     >>> from ddopt import ldpc
     >>> design = ldpc.Design(channel="bec", lambda_={3: 1}, rho={6: 1})
@@ -51,9 +62,17 @@ class Design:
     punctured: float = 0.0
     n: int | None = None
     request: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    modulation: str | None = None
+    protograph: Protograph | None = field(default=None, repr=False)
+    base: Protograph | None = field(default=None, repr=False, compare=False)
+    code: Code | None = field(default=None, repr=False)
+    evidence: Evidence | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        family, ensemble = family_of(self.channel), LdpcEnsemble(self.lambda_, self.rho)
+        family = family_of(self.channel, self.modulation)
+        ensemble = LdpcEnsemble(self.lambda_, self.rho)
+        for name, kind in (("protograph", Protograph), ("base", Protograph), ("code", Code)):
+            instance(f"the {name}", getattr(self, name), kind | None)
         ensemble.check_rate()
         if not 0 <= real_number("the punctured share", self.punctured) < 1 - ensemble.rate:
             raise InputError(
@@ -62,6 +81,7 @@ class Design:
             )
         vars(self).update(
             channel=family.density if isinstance(family, Mixed) else family.name,
+            modulation=family.modulation,
             lambda_=ensemble.lambda_,
             rho=ensemble.rho,
             n=None if self.n is None else whole_number("the length n", self.n, 1),
@@ -69,6 +89,27 @@ class Design:
             _family=family,
             _ensemble=ensemble,
         )
+
+    @classmethod
+    def of_code(cls, code: Code, channel: Any, /, **more: Any) -> Self:
+        """The degrees of a matrix without its shortened columns, and its protograph as `base`."""
+        degrees = LdpcEnsemble.dual_of(realised(code._unknown))
+        if degrees.rate < 1e-9:
+            raise InputError(
+                f"H has {code.checks:,} checks on {code.n:,} bits, so many are redundant, and a "
+                "threshold from its degrees would be of no code; simulate it instead"
+            )
+        share = code.punctured / code._unknown.width
+        more |= {"channel": channel, "punctured": share, "base": code.protograph}
+        return cls(lambda_=degrees.lambda_, rho=degrees.rho, **more)
+
+    @classmethod
+    def of_protograph(cls, protograph: Protograph, channel: Any, **more: Any) -> Self:
+        """A design that is this protograph."""
+        degrees, (punctured, shortened) = protograph.ensemble, protograph.shares
+        share = float(punctured.sum() / (shortened < 1).sum())
+        more |= {"channel": channel, "punctured": share, "protograph": protograph}
+        return cls(lambda_=degrees.lambda_, rho=degrees.rho, **more)
 
     @property
     def family(self) -> Family:
@@ -83,11 +124,36 @@ class Design:
     @property
     def rate(self) -> float:
         """Information bits for each bit sent, if the checks are independent."""
+        if self.protograph is not None:
+            return self.protograph.rate
         return self.ensemble.rate / (1 - self.punctured)
+
+    @property
+    def measured(self) -> tuple[Point, ...]:
+        """The error rates of `code`, on a seed that its design did not see."""
+        return self.evidence.points if self.evidence else ()
+
+    @functools.cached_property
+    def _edges(self) -> EdgeEvolution | None:
+        graph = self.protograph or self.base
+        return None if graph is None else EdgeEvolution(graph, self.family)
+
+    @property
+    def protograph_threshold(self) -> float | None:
+        """By density evolution of each edge of the protograph; None if there is none."""
+        return None if self._edges is None else self._edges.threshold
+
+    @property
+    def by_protograph(self) -> bool:
+        """Whether the thresholds and curves are the protograph's, since degrees alone mislead:
+        some nodes are punctured, or have degree 1."""
+        return self._edges is not None and (self.punctured > 0 or 1 in self.lambda_)
 
     @functools.cached_property
     def threshold(self) -> float:
         """The most noise at which belief propagation clears an endless block of errors."""
+        if self._edges and self.by_protograph:
+            return self._edges.threshold
         return evolution.threshold(self.ensemble, self.family, self.punctured)
 
     @property
@@ -96,7 +162,10 @@ class Design:
 
         `B` is the channel's Bhattacharyya parameter, with punctured bits counted as erasures.
         """
-        found = evolution.stability_threshold(self.ensemble, self.family, self.punctured)
+        if self._edges and self.by_protograph:
+            found = self._edges.stability_threshold
+        else:
+            found = evolution.stability_threshold(self.ensemble, self.family, self.punctured)
         return found if math.isfinite(found) else None
 
     @property
@@ -124,11 +193,14 @@ class Design:
     def to_dict(self) -> dict[str, Any]:
         """The design file's content."""
         names = "threshold", "threshold_ebn0_db", "capacity_threshold", "stability_threshold"
-        record = {"format": FORMAT, "version": VERSION, "channel": self.family.name}
+        plain = not (self.protograph or self.code or isinstance(self.family, Modulated))
+        record: dict[str, Any] = {"format": FORMAT, "version": 1 if plain else VERSION}
+        record |= {"channel": self.family.name, "modulation": self.modulation}
         record |= {"rate": self.rate, **self.ensemble.to_dict()}
         record |= {
             name: getattr(self, name) for name in (*names, "gap_db", "gap_bits", "punctured")
         }
+        record["protograph_threshold"] = self.protograph_threshold
         record |= {"n": self.n, "request": writable(self.request)}
         if isinstance(self.family, Mixed):
             points = {
@@ -136,6 +208,12 @@ class Design:
                 "masses": self.channel.masses.tolist(),
             }
             record["density"] = points
+        if self.protograph:
+            record["protograph"] = self.protograph.to_dict()
+        if self.code:
+            record["matrix"] = matrix_record(self.code)
+        if self.evidence:
+            record |= self.evidence.to_dict() | {"checksum": checksum(record)}
         return record
 
     def save(self, path: files.PathLike) -> None:
@@ -148,13 +226,19 @@ class Design:
         stable = self.stability_threshold
         always = stable is None or stable >= self.family.worst
         gap = "" if self.gap_db is None else f"{self.gap_db:.4f} dB, "
-        punctured = f", with {self.punctured:.1%} of the bits punctured" * (self.punctured > 0)
+        punctured = f", with {self.punctured:.1%} of the bits punctured" if self.punctured else ""
+        thresholds = [("Threshold", noise(self.threshold))]
+        if self.by_protograph:
+            thresholds = [("Threshold of the protograph", noise(self.threshold))]
+        elif self.protograph_threshold is not None:
+            thresholds = [("Threshold of the degrees", noise(self.threshold))]
+            thresholds.append(("Threshold of the protograph", noise(self.protograph_threshold)))
         return [
-            ("Channel", self.family.name),
+            ("Channel", self.family.title),
             ("Nominal rate", f"{self.rate:.5f}{punctured}"),
-            ("Threshold", noise(self.threshold)),
+            *thresholds,
             ("Capacity", noise(self.capacity_threshold)),
-            ("Gap", f"{gap}{self.gap_bits:.5f} bits"),
+            ("Gap to capacity", f"{gap}{self.gap_bits:.5f} bits"),
             ("Stable", "at any noise" if always else f"up to {noise(stable or 0.0)}"),
         ]
 

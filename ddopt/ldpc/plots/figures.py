@@ -41,7 +41,7 @@ def plot_exit(analysis: Analysis, ax: Axes | None = None, name: Name = UNNAMED) 
 
 
 def _symbol(analysis: Analysis | Simulation) -> str:
-    symbol = (analysis if isinstance(analysis, Analysis) else analysis.design).family.symbol
+    symbol = analysis.family.symbol
     return {"σ": r"\sigma", "ε": r"\varepsilon"}.get(symbol, symbol)
 
 
@@ -81,11 +81,11 @@ def noise_label(simulation: Simulation) -> str:
     """Of a waterfall's horizontal axis."""
     if simulation.points[0].ebn0_db is not None:
         return "$E_b/N_0$ (dB)"
-    return f"{simulation.design.family.meaning.capitalize()} ${_symbol(simulation)}$"
+    return f"{simulation.family.meaning.capitalize()} ${_symbol(simulation)}$"
 
 
 def plot_waterfall(simulation: Simulation, ax: Axes | None = None, name: Name = UNNAMED) -> Axes:
-    family = simulation.design.family
+    family = simulation.family
 
     def place(noise: float) -> float:
         decibels = family.ebn0_db(noise, simulation.code.rate)

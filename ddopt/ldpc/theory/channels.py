@@ -9,13 +9,17 @@ from typing import ClassVar
 import numpy as np
 import scipy
 
+from ddopt.modulation.bitwise import least_noise, reliabilities
+from ddopt.modulation.constellations import constellation
 from ddopt.theory.density import Density
 from ddopt.theory.grid import Grid, entropy_of
-from quantizer.toolkit import Array, InputError, real_number
+from quantizer.toolkit import Array, InputError, real_number, send_gaussian, send_two_valued
+
+_LOUDEST = 1e6  # a standard deviation past which nothing is carried; its inverse leaves no error
 
 
-def _key(rng: np.random.Generator) -> np.uint64:
-    return rng.integers(2**64, dtype=np.uint64)
+def _signs(bits: Array) -> Array:
+    return (1 - 2 * bits[0]).astype(np.float32)
 
 
 class Family(abc.ABC):
@@ -26,6 +30,15 @@ class Family(abc.ABC):
     meaning: ClassVar[str]
     worst: ClassVar[float]
     erases: ClassVar[bool] = False  # whether every output is certain or says nothing
+
+    @property
+    def modulation(self) -> str | None:
+        """Its name, where the channel carries symbols."""
+        return None
+
+    @property
+    def title(self) -> str:
+        return self.name
 
     @abc.abstractmethod
     def atoms(self, noise: float) -> tuple[Array, Array]:
@@ -49,7 +62,7 @@ class Family(abc.ABC):
 
     def noise_at(self, value: float, measure: str = "entropy") -> float:
         """The noise at which the entropy, or "bhattacharyya", has this value."""
-        function, top = getattr(self, measure), min(self.worst, 1e6)
+        function, top = getattr(self, measure), min(self.worst, _LOUDEST)
         if not 0 < value < function(top):
             return 0.0 if value <= 0 else self.worst
         return float(scipy.optimize.brentq(lambda at: function(at) - value, 0, top, xtol=1e-14))
@@ -74,14 +87,16 @@ class Family(abc.ABC):
         places = (index[:, None] + np.arange(2)).ravel()
         return np.bincount(places, (share * masses[:, None]).ravel(), len(grid.delta))
 
-    def send(self, noise: float, rng: np.random.Generator, signs: Array, ratios: Array) -> None:
-        """Fill each row of `ratios` with `P(0) / P(1)` of bits that are sent as `signs`."""
+    def send(self, noise: float, rng: np.random.Generator, bits: Array, llrs: Array) -> None:
+        """Fill each row of `llrs` with what arrives of `bits`.
+
+        Those have one row for all frames, or with a modulation one for each."""
         deltas, masses = self.atoms(noise)
         outputs = np.concatenate([deltas, -deltas])
         limits = np.cumsum(np.tile(masses, 2) * (1 + outputs) / 2)[:-1]
-        for row in ratios:
-            drawn = signs * outputs[np.searchsorted(limits, rng.random(len(row)), "right")]
-            row[:] = (1 + drawn + 1e-30) / (1 - drawn + 1e-30)
+        with np.errstate(divide="ignore"):
+            values = np.float32(2) * np.arctanh(outputs).astype(np.float32)
+        llrs[:] = values[np.searchsorted(limits, rng.random(llrs.shape), "right")] * _signs(bits)
 
 
 @dataclass(frozen=True)
@@ -94,10 +109,8 @@ class Erasure(Family):
     def steps(self, grid: Grid) -> Array:
         return np.array([0.0, 1.0])
 
-    def send(self, noise: float, rng: np.random.Generator, signs: Array, ratios: Array) -> None:
-        from ddopt.ldpc.theory.noise import two_valued
-
-        two_valued(ratios, signs, noise, 1.0, math.inf, _key(rng))
+    def send(self, noise: float, rng: np.random.Generator, bits: Array, llrs: Array) -> None:
+        send_two_valued(llrs, _signs(bits), noise, 0.0, math.inf, rng)
 
 
 @dataclass(frozen=True)
@@ -110,16 +123,21 @@ class Symmetric(Family):
     def steps(self, grid: Grid) -> Array:
         return (1 - grid.delta[::-1]) / 2
 
-    def send(self, noise: float, rng: np.random.Generator, signs: Array, ratios: Array) -> None:
-        from ddopt.ldpc.theory.noise import two_valued
-
-        odds = max(noise / (1 - noise), 1e-30)
-        two_valued(ratios, signs, noise, odds, 1 / odds, _key(rng))
+    def send(self, noise: float, rng: np.random.Generator, bits: Array, llrs: Array) -> None:
+        size = math.log1p(-noise) - math.log(noise)
+        send_two_valued(llrs, _signs(bits), noise, -size, size, rng)
 
 
 @dataclass(frozen=True)
-class Gaussian(Family):
+class BinaryGaussian(Family):
     name, symbol, meaning, worst = "biawgn", "σ", "standard deviation", math.inf
+
+    @property
+    def modulation(self) -> str:
+        return "bpsk"
+
+    def checked(self, name: str, noise: object) -> float:
+        return real_number(f"{name} ({self.meaning})", noise, 1 / _LOUDEST, _LOUDEST)
 
     def atoms(self, noise: float) -> tuple[Array, Array]:
         if not 0 < noise < math.inf:
@@ -142,10 +160,57 @@ class Gaussian(Family):
     def noise_of(self, ebn0_db: float, rate: float) -> float:
         return 10 ** (-ebn0_db / 20) / math.sqrt(2 * rate)
 
-    def send(self, noise: float, rng: np.random.Generator, signs: Array, ratios: Array) -> None:
-        from ddopt.ldpc.theory.noise import gaussian
+    def send(self, noise: float, rng: np.random.Generator, bits: Array, llrs: Array) -> None:
+        send_gaussian(llrs, _signs(bits), noise, rng)
 
-        gaussian(ratios, signs, max(noise, 1e-6), _key(rng))
+
+@dataclass(frozen=True)
+class Modulated(BinaryGaussian):
+    """Symbols of unit energy in Gaussian noise of deviation σ on each axis, demapped bit by bit.
+
+    A bit is as likely to take any place in a label, as it is behind a random interleaver.
+    """
+
+    scheme: str
+
+    @property
+    def modulation(self) -> str:
+        return self.scheme
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} with {self.scheme}"
+
+    @property
+    def _bits(self) -> int:
+        return constellation(self.scheme).bits_per_symbol
+
+    def atoms(self, noise: float) -> tuple[Array, Array]:
+        if not least_noise(points := constellation(self.scheme)) < noise < math.inf:
+            return np.array([float(noise < 1)]), np.ones(1)
+        sizes, masses = reliabilities(points, noise)
+        return np.tanh(sizes / 2), masses
+
+    def steps(self, grid: Grid) -> Array:
+        close = np.geomspace(1.25 * least_noise(constellation(self.scheme)), 1.5, 200)
+        return np.concatenate([[0], close, np.geomspace(1.6, 150, 60), [np.inf]])
+
+    def bhattacharyya(self, noise: float) -> float:
+        return Family.bhattacharyya(self, noise)
+
+    def ebn0_db(self, noise: float, rate: float) -> float | None:
+        return super().ebn0_db(noise, rate * self._bits)
+
+    def noise_of(self, ebn0_db: float, rate: float) -> float:
+        return super().noise_of(ebn0_db, rate * self._bits)
+
+    def send(self, noise: float, rng: np.random.Generator, bits: Array, llrs: Array) -> None:
+        """The frames follow each other, so one may end inside a symbol."""
+        stream = np.broadcast_to(bits, llrs.shape).ravel()
+        rest = rng.integers(2, size=-len(stream) % self._bits, dtype=np.int8)
+        symbols = (points := constellation(self.scheme)).modulate(np.concatenate([stream, rest]))
+        symbols += noise * rng.standard_normal(2 * len(symbols)).view(complex)
+        llrs[:] = points.llrs(symbols, 2 * noise**2)[: len(stream)].reshape(llrs.shape)
 
 
 @dataclass(frozen=True)
@@ -166,11 +231,18 @@ class Mixed(Family):
         return np.array([0, self.density.entropy, 1])
 
 
-NAMED = {family.name: family for family in (Erasure(), Symmetric(), Gaussian())}
+NAMED = {family.name: family for family in (Erasure(), Symmetric(), BinaryGaussian())}
 
 
-def family_of(channel: object) -> Family:
-    """The family that a name or a density stands for."""
+def family_of(channel: object, modulation: str | None = None) -> Family:
+    """The family that a name or a density stands for, and on the Gaussian channel a modulation."""
+    if modulation is not None:
+        scheme, family = constellation(modulation).name, family_of(channel)
+        if isinstance(family, BinaryGaussian):
+            return BinaryGaussian() if scheme == "bpsk" else Modulated(scheme)
+        if scheme != "bpsk":
+            raise InputError(f"{scheme} needs the Gaussian channel, biawgn, and not {family.name}")
+        return family
     if isinstance(channel, Family):
         return channel
     if isinstance(channel, Density):

@@ -37,7 +37,7 @@ class Loads:
 
 
 @functools.cache
-def _joined_entropies(grid: Grid) -> Array:
+def joined_entropies(grid: Grid) -> Array:
     """The entropy of a bit that is seen through two points of the grid."""
     index, share = grid.bit_rule
     return (share[..., 0] * grid.entropies[index] + share[..., 1] * grid.entropies[index + 1]).sum(
@@ -67,7 +67,7 @@ def loads_of(
     incoming = sent[:, 0] / sent[:, 0].sum(axis=1, keepdims=True)
     extrinsic = np.array([powers_of(c, degrees - 1, grid.bit_rule, erased) for c in incoming])
     for_x, for_c = (
-        -scipy.interpolate.CubicSpline(index, path)(index, 1) @ _joined_entropies(grid)
+        -scipy.interpolate.CubicSpline(index, path)(index, 1) @ joined_entropies(grid)
         for path in (incoming, curve.densities)
     )
     nudge = _NUDGE * min(entropy, 1 - entropy)

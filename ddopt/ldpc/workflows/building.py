@@ -1,10 +1,11 @@
-"""From LDPC degrees to a matrix."""
+"""From LDPC degrees, or a protograph, to a matrix."""
 
 import numpy as np
 
 from ddopt.ldpc.model.code import Code
 from ddopt.ldpc.theory.ensemble import LdpcEnsemble
-from quantizer.toolkit import note, parity_checks
+from ddopt.ldpc.theory.protograph import Protograph
+from quantizer.toolkit import Array, InputError, first_lift, lifted, note, parity_checks
 
 
 def new_code(ensemble: LdpcEnsemble, n: int, lift: int | None, seed: int) -> Code:
@@ -17,5 +18,44 @@ def new_code(ensemble: LdpcEnsemble, n: int, lift: int | None, seed: int) -> Cod
         note(
             f"n = {code.n:,} is too short to free these degrees of 4-cycles, and "
             f"{code.four_cycles:,} are left. A design for this length (ldpc design -n) has room"
+        )
+    return code
+
+
+def _unsent(protograph: Protograph, lift: int) -> tuple[Array, Array]:
+    """Of each column of blocks, the last bits are punctured, and those before them shortened."""
+    punctured, both = np.rint(protograph.shares.cumsum(axis=0) * lift)[:, :, None]
+    from_end = np.arange(lift)[::-1]
+    return (from_end < punctured).ravel(), ((punctured <= from_end) & (from_end < both)).ravel()
+
+
+def lifted_code(protograph: Protograph, lift: int, seed: int) -> Code:
+    graph = lifted(protograph.counts, lift, np.random.default_rng(seed))
+    punctured, shortened = _unsent(protograph, lift)
+    return Code(
+        graph, seed=seed, punctured_columns=punctured, shortened=shortened, lifted_from=protograph
+    )
+
+
+def from_protograph(protograph: Protograph, n: int | None, lift: int | None, seed: int) -> Code:
+    """With `n` sent bits, or `lift` copies, and a note on each way in which it falls short."""
+    each = protograph.sent_shares.sum()
+    if lift is None:
+        assert n is not None
+        most = int(protograph.counts.max())
+        lift = max(round(n / each), most)
+        if first_lift(protograph.counts, lift) > 4 * most:  # little would be left for circulants
+            lift = most * round(lift / most)
+    elif n is not None and round(each * lift) != n:
+        raise InputError(
+            f"{lift:,} copies of this protograph send {round(each * lift):,} bits, not {n:,}; "
+            f"leave out -n, or give --lift {max(round(n / each), 1)}"
+        )
+    code = lifted_code(protograph, lift, seed)
+    if n not in (None, len(code.sent)):
+        note(f"{len(code.sent):,} bits are sent, by {lift:,} copies of the protograph")
+    if code.four_cycles:
+        note(
+            f"a lift of {lift:,} is too small to avoid 4-cycles, and {code.four_cycles:,} are left"
         )
     return code

@@ -22,7 +22,7 @@ def _with_digits(design: Design, digits: int, perspective: str) -> Design:
     checks = design.rho if power else rounded(design.rho, digits)
     if lost := sorted((design.lambda_.keys() - variables) | (design.rho.keys() - checks)):
         note(f"at {digits} digits, degree {', '.join(map(str, lost))} rounds to nothing; use more")
-    return dataclasses.replace(design, lambda_=variables, rho=checks)
+    return dataclasses.replace(design, lambda_=variables, rho=checks, base=None)
 
 
 def _write_degrees(file: BinaryIO, sides: BothSides, kind: Format, options: Writing) -> str:
@@ -44,7 +44,12 @@ def _write_degrees(file: BinaryIO, sides: BothSides, kind: Format, options: Writ
 
 def _note_bare_degrees(design: Design, kind: Format) -> None:
     """Say so where the file, read again, would describe another code."""
-    if kind.holds_record or math.isclose(design.rate, design.ensemble.rate):
+    if kind.holds_record:
+        return
+    if math.isclose(design.rate, design.ensemble.rate):
+        if design.protograph or design.code or design.by_protograph:
+            what = "matrix" if design.code else "protograph"
+            note(f"{kind.name} holds the degrees alone, and not the {what}; .json keeps it all")
         return
     unsent = f"{design.punctured:.1%} of the bits are punctured"
     note(
@@ -69,8 +74,12 @@ def check_matrix_format(kind: Format) -> None:
 
 
 def export_design(design: Design, path: files.PathLike, kind: Format, options: Writing) -> Exported:
+    if design.code and kind.write_degrees is None:
+        return export_code(design.code, path, kind, options)
     check_degree_format(kind)
-    if options.digits is not None:
+    if options.digits is not None and not (
+        design.protograph or design.code or design.by_protograph
+    ):
         design = _with_digits(design, options.digits, kind.perspective)
     sides = sides_of(design)
     with files.atomic_write(path) as file:

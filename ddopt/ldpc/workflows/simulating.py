@@ -7,7 +7,6 @@ workers nor a kill changes a result.
 
 import contextlib
 import dataclasses
-import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -15,20 +14,29 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ddopt.ldpc.model.algorithms import PEELING
 from ddopt.ldpc.model.code import Code
-from ddopt.ldpc.model.simulation import Point
-from ddopt.ldpc.theory.channels import Family
+from ddopt.ldpc.model.point import Point
+from ddopt.ldpc.theory.channels import Family, Modulated
 from ddopt.workflows import cluster
 from ddopt.workflows.release import release
 from ddopt.workflows.workers import Workers
-from quantizer.toolkit import Array, Decoder, map_blocks, worker_count
+from quantizer.toolkit import (
+    Arithmetic,
+    Array,
+    LayeredDecoder,
+    SumProduct,
+    map_blocks,
+    worker_count,
+)
 
 _FIRST_BITS, _MOST_BITS = 2**17, 2**22  # in a batch; they grow, so that a bad point ends soon
+_INTERLEAVER = 1  # with the seed, it names that stream of random numbers
 _LONGEST_WAVE = 16  # batches for each worker between two checkpoints
 
 
 @dataclass(frozen=True)
-class Plan:
+class Trial:
     """A point ends at `frame_errors` or at `frames`, and a frame at `iterations`."""
 
     family: Family
@@ -36,6 +44,7 @@ class Plan:
     frame_errors: int
     frames: int
     seed: int
+    arithmetic: Arithmetic = SumProduct()
 
 
 class _Batch(NamedTuple):
@@ -44,27 +53,59 @@ class _Batch(NamedTuple):
     frames: int
 
 
-def _decoded(batch: _Batch, decoder: Decoder, unsent: Array, plan: Plan) -> Array:
-    """For each frame, its bit errors and its iterations."""
-    rng = np.random.default_rng(
-        [plan.seed, int(np.float64(batch.noise).view(np.uint64)), batch.number]
-    )
-    channel = functools.partial(plan.family.send, batch.noise, rng)
-    found = decoder.errors(channel, batch.frames, plan.iterations, rng, unsent, plan.family.erases)
-    return found.astype(np.int32)
+def _decoder(code: Code, trial: Trial) -> LayeredDecoder:
+    return code._decoder(PEELING if trial.family.erases else trial.arithmetic)
 
 
-def _batch_frames(number: int, decoder: Decoder) -> int:
-    bits = min(_FIRST_BITS << min(number // 2, 16), _MOST_BITS)
+def sent_frames(
+    code: Code, trial: Trial, noise: float, frames: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Random words, and the LLRs that arrive. Where the channel is symmetric, one word serves."""
+    modulated = isinstance(trial.family, Modulated)
+    words = rng.integers(2, size=(frames if modulated else 1, code.n), dtype=np.int8)
+    words[:, code.shortened] = 0
+    llrs = np.empty((frames, len(code.sent)), np.float32)
+    if not modulated:
+        trial.family.send(noise, rng, words[:, code.sent], llrs)
+        return words, llrs
+    interleaver = np.random.default_rng([trial.seed, _INTERLEAVER]).permutation(len(code.sent))
+    trial.family.send(noise, rng, words.take(code.sent[interleaver], axis=1), llrs)
+    return words, llrs.take(np.argsort(interleaver), axis=1)
+
+
+def outcomes(
+    code: Code, trial: Trial, words: Array, llrs: Array, tick: Callable[[int], None]
+) -> Array:
+    """For each frame: its wrong bits, its iterations, and whether the decoder called it right.
+
+    The decoder is told each word's syndrome. That scrambles the code, so no bias to zeros can hide.
+    """
+    decoder = _decoder(code, trial)
+    found = decoder.run(llrs, code.syndrome(words), trial.iterations, tick)
+    wrong = decoder.arithmetic.count_wrong(found.values, words)
+    return np.column_stack([wrong, found.iterations, found.converged])
+
+
+def _decoded(
+    batch: _Batch, code: Code, trial: Trial, tick: Callable[[int], None] = lambda _: None
+) -> Array:
+    key = [trial.seed, int(np.float64(batch.noise).view(np.uint64)), batch.number]
+    sent = sent_frames(code, trial, batch.noise, batch.frames, np.random.default_rng(key))
+    return outcomes(code, trial, *sent, tick)
+
+
+def _batch_frames(number: int, decoder: LayeredDecoder) -> int:
+    bits, n = min(_FIRST_BITS << min(number // 2, 16), _MOST_BITS), decoder.layers.width
     # Frames in the lanes end at different times, so a few rounds of them keep the lanes full.
-    least = decoder.slots * min(number + 1, 4) if decoder.slots > 1 else 1
-    return max(bits // decoder.n, least)
+    slots = decoder.shape(_MOST_BITS)[1]
+    rounds = max(min(number + 1, 4, 16 * _MOST_BITS // (slots * n)), 1) if slots > 1 else 1
+    return max(bits // n, slots * rounds)
 
 
-def _counted(point: Point, results: Array, plan: Plan) -> Point:
+def _counted(point: Point, results: Array, trial: Trial) -> Point:
     """The point with these frames too, as far as it needs them."""
     failures = np.flatnonzero(results[:, 0])
-    if len(failures) >= (wanted := plan.frame_errors - point.frame_errors):
+    if len(failures) >= (wanted := trial.frame_errors - point.frame_errors):
         results = results[: failures[wanted - 1] + 1]
     errors = results[:, 0][results[:, 0] > 0].tolist()
     return dataclasses.replace(
@@ -75,19 +116,22 @@ def _counted(point: Point, results: Array, plan: Plan) -> Point:
         squared_errors=point.squared_errors + sum(count**2 for count in errors),
         most_errors=max([point.most_errors, *errors]),
         iterations=point.iterations + int(results[:, 1].sum(dtype=np.int64)),
+        undetected=point.undetected + int(results[results[:, 0] > 0, 2].sum()),
     )
 
 
-def _share_done(point: Point, plan: Plan) -> float:
-    return max(point.frames / plan.frames, point.frame_errors / plan.frame_errors)
+def _share_done(point: Point, trial: Trial) -> float:
+    return max(point.frames / trial.frames, point.frame_errors / trial.frame_errors)
 
 
-def _wave(point: Point, first: int, width: int, decoder: Decoder, plan: Plan) -> list[_Batch]:
+def _wave(
+    point: Point, first: int, width: int, decoder: LayeredDecoder, trial: Trial
+) -> list[_Batch]:
     """The next batches: one for each of `width` workers, and more if they are sure to be needed."""
-    likely = point.frames * min(1, plan.frame_errors / (point.frame_errors + 1) / 2 - 0.5)
+    likely = point.frames * min(1, trial.frame_errors / (point.frame_errors + 1) / 2 - 0.5)
     batches: list[_Batch] = []
     planned = 0
-    while (left := plan.frames - point.frames - planned) and len(batches) < _LONGEST_WAVE * width:
+    while (left := trial.frames - point.frames - planned) and len(batches) < _LONGEST_WAVE * width:
         if batches and len(batches) % width == 0 and planned >= likely:
             break
         number = first + len(batches)
@@ -98,16 +142,17 @@ def _wave(point: Point, first: int, width: int, decoder: Decoder, plan: Plan) ->
 
 @contextlib.contextmanager
 def _running(
-    workers: Workers, decoder: Decoder, unsent: Array, plan: Plan
+    workers: Workers, code: Code, trial: Trial
 ) -> Iterator[tuple[int, Callable[[Sequence[_Batch]], list[Array]]]]:
     """How many batches can run at once, and a function that runs some."""
 
     def here(batches: Sequence[_Batch]) -> list[Array]:
         def work(index: int, tick: Callable[[int], None]) -> Array:
             tick(1)
-            return _decoded(batches[index], decoder, unsent, plan)
+            return _decoded(batches[index], code, trial, tick)
 
-        memory = decoder.memory(max(batch.frames for batch in batches))
+        frames = max(batch.frames for batch in batches)
+        memory = _decoder(code, trial).memory(frames) + 4 * frames * code.n
         return map_blocks(work, len(batches), 1, memory, workers.jobs, None)
 
     def there(batches: Sequence[_Batch]) -> list[Array]:
@@ -117,32 +162,36 @@ def _running(
     if workers.scheduler is None:
         yield worker_count(workers.jobs), here
     else:
-        with cluster.connected(workers.scheduler, decoder, unsent, plan) as remote:
+        with cluster.connected(workers.scheduler, code, trial) as remote:
             yield remote.threads, there
 
 
-def measure(code: Code, starts: Sequence[Point], plan: Plan, workers: Workers) -> tuple[Point, ...]:
+def measure(
+    code: Code, starts: Sequence[Point], trial: Trial, workers: Workers
+) -> tuple[Point, ...]:
     """Run each of the empty points in `starts` to its end."""
-    decoder, store = Decoder.of(code.graph), workers.store
+    decoder, store = _decoder(code, trial), workers.store
     points: list[Point] = []
     if store.folder:
-        graph, atoms = code.graph, plan.family.atoms(starts[0].noise)
-        matrix = graph.lift, graph.pointers, graph.rows, graph.shifts, code.punctured_blocks
-        limits = plan.iterations, plan.frame_errors, plan.frames, plan.seed
-        store = store.of("ldpc simulate", release(), *matrix, plan.family.name, *atoms, limits)
-    with _running(workers, decoder, code.unsent, plan) as (width, run):
+        graph, channel = code.graph, (trial.family.title, *trial.family.atoms(starts[0].noise))
+        matrix = graph.lift, graph.pointers, graph.rows, graph.shifts, code.sent, code.shortened
+        limits = trial.iterations, trial.frame_errors, trial.frames, trial.seed
+        store = store.of(
+            "ldpc simulate", release(), *matrix, *channel, limits, trial.arithmetic.rule
+        )
+    with _running(workers, code, trial) as (width, run):
         for point in starts:
             # Two checkpoints take turns, so a kill in the middle of one leaves the other.
             saved = [(store.get([point.noise, turn]) or [0], turn) for turn in (0, 1)]
             (done, *counts), turn = max(saved)
             point = Point(point.noise, point.ebn0_db, point.n, *counts)
-            while _share_done(point, plan) < 1:
-                for results in run(_wave(point, done, width, decoder, plan)):
-                    if _share_done(point, plan) < 1:
-                        point, done = _counted(point, results, plan), done + 1
+            while _share_done(point, trial) < 1:
+                for results in run(_wave(point, done, width, decoder, trial)):
+                    if _share_done(point, trial) < 1:
+                        point, done = _counted(point, results, trial), done + 1
                 turn = 1 - turn
                 store.put([point.noise, turn], [done, *dataclasses.astuple(point)[3:]])
-                workers.report((len(points) + _share_done(point, plan)) / len(starts))
+                workers.report((len(points) + _share_done(point, trial)) / len(starts))
             points.append(point)
     return tuple(points)
 

@@ -1,0 +1,131 @@
+"""The commands that put bits through an LDPC code."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from ddopt import ldpc
+from ddopt.cli import options as o
+from ddopt.cli.groups import grouped
+from ddopt.cli.ldpc import options as lo
+from ddopt.cli.printing import print_json, say, working
+from ddopt.cli.reading import DataOptions
+from ddopt.formats.data.registry import check_data_path, read_data, write_data
+from ddopt.formats.data.unbounded import read_unbounded
+from ddopt.formats.text.choices import listing
+from quantizer.toolkit import Array, InputError, files, note
+
+Code = Annotated[
+    str,
+    typer.Argument(metavar="CODE", help="A matrix H, a name from ldpc catalog, or a design file."),
+]
+
+
+@dataclass(frozen=True)
+class MatrixOptions(lo.UnsentOptions):
+    """How to read CODE, or to build it."""
+
+    transpose: o.Transpose = None
+    read_as: o.ReadAs = None
+    lift: o.Lift = None
+    n: lo.Length = None
+
+    def code(self, source: str, seed: int) -> ldpc.Code:
+        if (opened := self.open(source)).code is None:
+            note(
+                "a matrix was built at random for this. Another release may build another, so save "
+                "it with `ddopt ldpc build` before you store any codewords"
+            )
+        return ldpc.build(opened, self.n, lift=self.lift, seed=seed)
+
+
+def _frames(values: Array, *lengths: int) -> Array:
+    """A row for each frame. One row or one column of values may hold several, end to end."""
+    if values.ndim > 2:
+        raise InputError(f"expected a row for each frame, not an array of shape {values.shape}")
+    if values.ndim == 2 and (1 not in values.shape or values.shape[1] in lengths):
+        return values
+    if values.size in lengths:
+        return values.reshape(1, -1)
+    fitting = sorted({length for length in lengths if values.size % length == 0})
+    if len(fitting) > 1:
+        raise InputError(
+            f"{values.size:,} values may be frames of {fitting[0]:,} or of {fitting[1]:,}; give a "
+            "row for each frame"
+        )
+    if fitting:
+        note(f"{values.size:,} values in one line were taken as frames of {fitting[0]:,} each")
+    return values.reshape(-1, *fitting or [values.size])
+
+
+@grouped
+def encode(
+    source: Code,
+    bits: Annotated[Path, typer.Argument(metavar="BITS", help="The messages, a row for each.")],
+    output: o.Output,
+    seed: o.Seed = 0,
+    *,
+    matrix: MatrixOptions,
+    data: DataOptions,
+    json: o.Json = False,
+) -> None:
+    """Turn messages into the bits to send, a row for each frame."""
+    files.check_outputs([output], [source, bits])
+    check_data_path(output, 2)
+    with working("Encoding"):
+        messages, code = data.read(bits, real=False, alphabet=2), matrix.code(source, seed)
+        code.message_positions  # noqa: B018  (a fault of the code's is not the file's)
+        with files.naming(bits):
+            words = code.encode(_frames(messages, code.k))
+        write_data(output, words)
+    if json:
+        return print_json({"frames": len(words), "k": code.k, "sent": len(code.sent)})
+    return say(
+        f"Wrote {output}. Frames: {len(words):,}, each of {code.k:,} message bits in "
+        f"{len(code.sent):,} sent."
+    )
+
+
+@grouped
+def decode(
+    source: Code,
+    llrs: Annotated[
+        Path, typer.Argument(metavar="LLRS", help="ln P(0)/P(1) of each bit, a row for each frame.")
+    ],
+    output: o.Output,
+    syndrome: Annotated[
+        Path | None, o.option("--syndrome", help="H times each word. The output is then the words.")
+    ] = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    *,
+    decoding: lo.DecoderOptions,
+    matrix: MatrixOptions,
+    data: DataOptions,
+    json: o.Json = False,
+) -> None:
+    """Find the messages. If a frame fails, all are still written, and the exit status is 1."""
+    files.check_outputs([output], [source, llrs, syndrome])
+    check_data_path(output, 2)
+    with working("Decoding"):
+        values, code = read_unbounded(llrs, **asdict(data)), matrix.code(source, seed)
+        with files.naming(llrs):
+            values = _frames(values, len(code.sent), code.n)
+        sums = None
+        if syndrome:
+            sums = _frames(read_data(syndrome, real=False, alphabet=2), code.checks)
+        result = code.decode(values, syndrome=sums, jobs=jobs, **asdict(decoding))
+        write_data(output, result.word if syndrome else result.bits)
+    failed = np.flatnonzero(~result.converged).tolist()
+    if json:
+        record = {"frames": len(values), "failed": len(failed), "failed_frames": failed}
+        print_json(record | {"mean_iterations": float(result.iterations.mean())})
+    else:
+        say(f"Wrote {output}. Frames: {len(values):,}, of which {len(failed):,} failed.")
+        if failed:
+            say(f"These rows, counted from 0, hold only a last guess: {listing(failed)}.")
+    if failed:
+        raise typer.Exit(1)

@@ -1,0 +1,89 @@
+"""Decoding a batch of a user's frames, on several cores."""
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ddopt.ldpc.model.algorithms import PEELING
+from ddopt.ldpc.model.frames import erased_or_certain
+from quantizer.toolkit import SUREST, Array, LayeredDecoder, limits, map_blocks, worker_count
+
+_PIECE = 2**20  # bits that one call of the kernel takes, unless its lanes need more frames
+_ROUNDS = 16  # frames for each slot, which keep the lanes full until nearly the end
+
+
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    """What `Code.decode` found. Each array starts with the batch's own axes.
+
+    Attributes:
+        word: `[..., n]`: every bit of the code, sent or not.
+        llrs: `[..., n]`: their posterior `ln P(0)/P(1)`. A bit with 0 here is undecided.
+        converged: `[...]`: whether every check holds and every bit is decided.
+        iterations: `[...]`: how many each frame took.
+
+    >>> import numpy as np
+    >>> from ddopt import ldpc
+    >>> result = ldpc.build("wifi:648,1/2").decode([np.full(648, 3.0), np.zeros(648)])
+    >>> result.bits.shape, result.converged.tolist()
+    ((2, 324), [True, False])
+    """
+
+    word: Array
+    llrs: Array
+    converged: Array
+    iterations: Array
+    _positions: Callable[[], Array] = field(repr=False)
+
+    @property
+    def bits(self) -> Array:
+        """`[..., k]`: the message, which is `word` at the code's `message_positions`."""
+        positions = self._positions()
+        if positions[-1] == len(positions) - 1:
+            return self.word[..., : len(positions)]
+        return self.word.take(positions, axis=-1)
+
+
+def _single(llrs: Array) -> Array:
+    with np.errstate(over="ignore"):  # a huge value becomes infinite, and is as certain as before
+        return np.require(llrs, np.float32, ["C", "W"])
+
+
+def decode_rows(
+    decoder: LayeredDecoder, llrs: Array, syndromes: Array | None, limit: int, jobs: int | None
+) -> tuple[Array, Array, Array, Array]:
+    """The fields of `Decoded`, for a row of `llrs` and of `syndromes` for each frame."""
+    frames, n, known = len(llrs), decoder.layers.width, decoder.known
+    limits.require_memory(5 * frames * n, f"decoding {frames:,} frames")
+    word, posteriors = np.empty((frames, n), np.int8), np.empty((frames, n), np.float32)
+    converged, iterations = np.empty(frames, bool), np.empty(frames, np.int32)
+    peeler = dataclasses.replace(decoder, arithmetic=PEELING)
+    each = -(-frames // worker_count(jobs))
+    size = max(min(max(_PIECE // n, _ROUNDS * (decoder.shape(frames)[1] - 1)), each), 1)
+
+    def run(rows: slice | Array, given: Array, by: LayeredDecoder, tick: Callable) -> None:
+        found = by.run(given, None if syndromes is None else syndromes[rows], limit, tick)
+        by.arithmetic.to_llrs(found.values, values := posteriors[rows])
+        if by is peeler:
+            values[:] = np.sign(values) * SUREST
+        converged[rows] = found.converged & (values[:, known] > 0).all(axis=1)
+        values[:, known] = SUREST
+        posteriors[rows], word[rows], iterations[rows] = values, values < 0, found.iterations
+
+    def work(index: int, tick: Callable[[int], None]) -> None:
+        tick(0)
+        given = _single(llrs[rows := slice(index * size, (index + 1) * size)])
+        if not (erased := erased_or_certain(given)).any():
+            return run(rows, given, decoder, tick)
+        for chosen, by in ((erased, peeler), (~erased, decoder)):
+            run(rows.start + np.flatnonzero(chosen), given[chosen], by, tick)
+        return None
+
+    if frames <= size:  # no thread is worth starting
+        limits.require_memory(decoder.memory(frames), "the decoder")
+        work(0, lambda _: None)
+    else:
+        map_blocks(work, -(-frames // size), 1, decoder.memory(size), jobs, None)
+    return word, posteriors, converged, iterations

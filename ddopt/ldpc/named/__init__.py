@@ -1,0 +1,1 @@
+"""Codes and protographs that have a name."""

@@ -1,0 +1,1 @@
+"""Encoding and decoding parity-check codes."""

@@ -1,0 +1,216 @@
+"""The decoder, against plain NumPy versions of both algorithms, peeling and brute force."""
+
+import itertools
+
+import numpy as np
+import pytest
+import scipy
+
+import ddopt
+from ddopt import ldpc
+
+
+def noisy(code, ebn0, frames, rng):
+    messages = rng.integers(2, size=(frames, code.k))
+    sigma = 10 ** (-ebn0 / 20) / np.sqrt(2 * code.rate)
+    return messages, 2 * rng.normal(1 - 2 * code.encode(messages), sigma) / sigma**2
+
+
+def rows_of(code):
+    return np.split(code.matrix.indices, code.matrix.indptr[1:-1])
+
+
+def sum_product(code, llrs, syndrome, iterations):
+    """Layered, in double precision, with no early stop."""
+    totals, messages = llrs.copy(), {}
+    for _, (row, bits) in itertools.product(range(iterations), enumerate(rows_of(code))):
+        heard = totals[:, bits] - messages.get(row, 0)
+        halves = np.tanh(heard / 2)
+        others = [np.delete(halves, j, axis=1).prod(axis=1) for j in range(len(bits))]
+        messages[row] = 2 * np.arctanh(np.transpose(others) * (1 - 2 * syndrome[:, [row]]))
+        totals[:, bits] = heard + messages[row]
+    return totals
+
+
+def min_sum(code, llrs, syndrome, iterations, scale=16, offset=0, correction=0):
+    """Step for step as docs/decoding.md gives it."""
+
+    def clip(values):
+        return values.clip(-128, 127)
+
+    def joined(a, b):
+        near, far = (np.maximum(correction - x // 4, 0) for x in (b - a, b + a))
+        return np.maximum(a - (near - far), 0)
+
+    totals = np.rint(4 * llrs.astype(np.float32)).clip(-127, 127).astype(int)
+    messages, matrix, running = {}, code.matrix, np.ones(len(llrs), bool)
+    found, used = totals.copy(), np.zeros(len(llrs), int)
+    for _ in range(iterations):
+        for row, bits in enumerate(rows_of(code)):
+            heard = clip(totals[:, bits] - messages.get(row, 0))
+            sizes = np.sort(np.c_[abs(heard), np.full((len(heard), 3), 127)], axis=1)
+            m1, m2, m3 = sizes.T[:3, :, None]
+            size = np.where(abs(heard) == m1, joined(m2, m3), joined(m1, m2))
+            size = np.clip((size * scale + 8) // 16 - offset, 0, 63)
+            odd = ((heard < 0).sum(axis=1) + syndrome[:, row])[:, None] + (heard < 0)
+            totals[:, bits] = clip(heard + size * (1 - 2 * (odd % 2)))
+            messages[row] = totals[:, bits] - heard
+        found[running], used = totals[running], used + running
+        running &= ((totals < 0) @ matrix.T % 2 != syndrome).any(axis=1) | (totals == 0).any(axis=1)
+    return found / 4, used, ~running
+
+
+def whole_frames(code, sigma, frames, rng):
+    words = rng.integers(2, size=(frames, code.n))
+    return 2 * rng.normal(1 - 2 * words, sigma) / sigma**2, code.syndrome(words)
+
+
+@pytest.mark.parametrize(("lift", "frames"), [(1, 70), (5, 9), (27, 5), (64, 3), (600, 2)])
+def test_both_algorithms_match_plain_versions(rng, lift, frames):
+    n = {1: 96, 5: 120}.get(lift, 8 * lift)
+    code = ldpc.build("regular:3,6" if lift < 600 else "regular:2,8", n, lift=lift)
+    llrs, syndrome = whole_frames(code, 0.8, frames, rng)
+    llrs[0] *= 6  # which saturates
+    ours = code.decode(llrs, 4, syndrome=syndrome, decoder="min-sum")
+    plain = min_sum(code, llrs, syndrome, 4, correction=3)
+    for found, expected in zip((ours.llrs, ours.iterations, ours.converged), plain, strict=True):
+        np.testing.assert_array_equal(found, expected)
+    ours = code.decode(llrs, 3, syndrome=syndrome, decoder="min-sum", scale=0.8125, offset=0.25)
+    np.testing.assert_array_equal(ours.llrs, min_sum(code, llrs, syndrome, 3, 13, 1)[0])
+    llrs, syndrome = whole_frames(code, 1.3, frames, rng)
+    ours = code.decode(llrs, 3, syndrome=syndrome)
+    assert not ours.converged.any()
+    np.testing.assert_allclose(ours.llrs, sum_product(code, llrs, syndrome, 3), atol=2e-4)
+
+
+@pytest.mark.parametrize("degree", [3, 300])
+def test_one_check_gives_the_exact_posteriors_even_when_all_are_sure(rng, degree):
+    llrs = rng.uniform(18, 27, degree) * rng.choice([1, -1], degree)
+    doubts = np.exp(-abs(llrs))
+    expected = llrs + np.prod(np.sign(llrs)) * np.sign(llrs) * -np.log(doubts.sum() - doubts)
+    found = ldpc.build(np.ones((1, degree))).decode(llrs, 1).llrs
+    np.testing.assert_allclose(found, expected, atol=0.03)
+
+
+def staircase(rng, rows=3, groups=3):
+    """In DVB's form. With so few rows of blocks, many blocks hold several circulants."""
+    m, j = 360 * rows, np.arange(360)
+    ones = [
+        ((address + j * rows) % m, 360 * group + j)
+        for group in range(groups)
+        for address in rng.choice(m, 3 + 2 * (group == 0), replace=False)
+    ]
+    steps = np.arange(m)
+    ones += [(steps, 360 * groups + steps), (steps[1:], 360 * groups + steps[:-1])]
+    places = np.hstack(ones)
+    return ldpc.build(scipy.sparse.csr_array((np.ones(places.shape[1]), tuple(places))))
+
+
+@pytest.mark.parametrize("decoder", ["sum-product", "min-sum"])
+def test_a_dvb_matrix_is_decoded_by_its_circulants(rng, decoder):
+    code = staircase(rng)
+    assert code._layers.lift == 360
+    llrs, syndrome = whole_frames(code, 0.72, 40, rng)
+    llrs[:, -1] *= -0.5  # the bit at the corner, which one check alone can put right
+    result = code.decode(llrs, syndrome=syndrome, decoder=decoder)
+    assert result.converged.sum() >= 38
+    short = code.decode(llrs, 4, syndrome=syndrome, decoder=decoder)
+    for found in (result, short):
+        holds = (code.syndrome(found.word) == syndrome).all(axis=1) & found.llrs.all(axis=1)
+        np.testing.assert_array_equal(found.converged, holds)
+    assert 0 < short.converged.sum() < 40
+
+
+@pytest.mark.parametrize("decoder", ["sum-product", "min-sum"])
+@pytest.mark.parametrize("name", ["wifi:648,3/4", "5g:100,333", "5g:500,600"])
+def test_messages_come_back_and_a_failure_is_flagged(rng, name, decoder):
+    code = ldpc.build(name)
+    messages, llrs = noisy(code, 6, 12, rng)
+    llrs[7] = rng.normal(size=len(code.sent))
+    result = code.decode(llrs.reshape(3, 4, -1), 30, decoder=decoder)
+    good = np.arange(12) != 7
+    np.testing.assert_array_equal(result.converged, good.reshape(3, 4))
+    np.testing.assert_array_equal(result.bits.reshape(12, -1)[good], messages[good])
+    assert (result.iterations[1, 3], result.llrs.shape) == (30, (3, 4, code.n))
+    assert not result.word[..., code.shortened].any()
+    alone = code.decode(llrs[2], 30, decoder=decoder)
+    np.testing.assert_array_equal(alone.llrs, result.llrs[0, 2])
+    whole = np.zeros((12, code.n))
+    whole[:, code.sent] = llrs
+    np.testing.assert_array_equal(
+        code.decode(whole, 30, decoder=decoder, jobs=3).word, result.word.reshape(12, -1)
+    )
+
+
+def test_narrow_vectors_change_nothing(rng, monkeypatch, short_code):
+    llrs = noisy(short_code, 1.5, 3, rng)[1]
+    wide = short_code.decode(llrs, 20).llrs
+    monkeypatch.setattr("quantizer.parity.decoder._ROOM", 0)
+    np.testing.assert_array_equal(short_code.decode(llrs, 20, jobs=1).llrs, wide)
+
+
+@pytest.mark.parametrize("checks", [16, 64, 65, 128])
+def test_every_check_is_tested(checks):
+    """Each check has two bits of its own, and in frame `i` check `i` cannot be met."""
+    code = ldpc.build(np.hstack([np.eye(checks)] * 2))
+    llrs = np.full((checks + 1, 2 * checks), np.inf)
+    llrs[np.arange(checks), np.arange(checks)] = -np.inf
+    assert code.decode(llrs, 3).converged.tolist() == [False] * checks + [True]
+
+
+@pytest.mark.parametrize("lift", [1, 16])
+def test_erasures_leave_exactly_what_peeling_leaves(rng, lift):
+    code = ldpc.build(({2: 0.4, 3: 0.6}, {5: 1}), 960, lift=lift)
+    words = code.encode(rng.integers(2, size=(100, code.k)))
+    erased, matrix = rng.random(words.shape) < 0.45, code.matrix
+    result = code.decode(np.where(erased, 0, np.inf * (1 - 2 * words.astype(float))))
+    while (freed := erased & ((erased @ matrix.T == 1) @ matrix > 0)).any():
+        erased &= ~freed
+    assert 10 < result.converged.sum() < 90
+    np.testing.assert_array_equal(result.llrs == 0, erased)
+    np.testing.assert_array_equal(result.converged, ~erased.any(axis=1))
+    np.testing.assert_array_equal(result.word[~erased], words[~erased])
+
+
+@pytest.mark.parametrize("decoder", ["sum-product", "min-sum"])
+@pytest.mark.parametrize("dtype", [np.int8, np.int64, np.float16, np.float32, np.float64])
+def test_known_bits_may_be_the_largest_of_their_type(rng, dtype, decoder):
+    code = ldpc.build("wifi:648,1/2")
+    messages, llrs = noisy(code, 0.5, 4, rng)
+    limits = (np.iinfo if np.issubdtype(dtype, np.integer) else np.finfo)(dtype)
+    llrs = np.rint(llrs).astype(dtype)
+    llrs[:, :200] = np.array([limits.max, limits.min], dtype)[messages[:, :200]]
+    result = code.decode(llrs, decoder=decoder)
+    np.testing.assert_array_equal(result.bits, messages)
+    assert np.isfinite(result.llrs).all()
+
+
+def test_an_empty_batch_gives_empty_results(short_code):
+    assert short_code.decode(np.zeros((0, 200))).bits.shape == (0, short_code.k)
+    assert short_code.encode(np.zeros((0, short_code.k))).shape == (0, 200)
+
+
+def test_a_scale_between_steps_is_rounded_aloud(short_code):
+    with pytest.warns(ddopt.Note, match="0.8 became 0.8125"):
+        short_code.decode(np.full(200, 2.0), decoder="min-sum", scale=0.8)
+
+
+@pytest.mark.parametrize(
+    ("llrs", "arguments", "message"),
+    [
+        (np.ones(199), {}, r"length 200 .*\(199,\)"),
+        (np.ones((200, 3)), {}, "a row for each frame"),
+        (np.where(np.arange(400).reshape(2, 200) == 207, np.nan, 1), {}, r"NaN at index \[1, 7\]"),
+        (np.arange(200) % 2, {}, "look like bits"),
+        (np.ones(200, complex), {}, "demaps"),
+        (np.ones(200), {"syndrome": np.ones(99)}, "syndrome must have length 100"),
+        (np.ones(200), {"syndrome": np.arange(100)}, r"2 at index \[2\]"),
+        (np.ones((2, 200)), {"syndrome": np.ones((3, 100))}, "batch of shape"),
+        (np.ones(200), {"iterations": 0}, "at least 1"),
+        (np.ones(200), {"offset": 0.5}, "belong to min-sum"),
+        (np.ones(200), {"decoder": "min-sum", "scale": 12}, "from 0.0625 to 1"),
+    ],
+)
+def test_refusals_name_the_place(short_code, llrs, arguments, message):
+    with pytest.raises(ddopt.InputError, match=message):
+        short_code.decode(llrs, **arguments)

@@ -29,10 +29,12 @@ from quantizer.compressed.alphabets import (
 )
 from quantizer.compressed.blocks import Choices, pack_block, unpack_block
 from quantizer.compressed.container import header_of, pack, stored, unpack
-from quantizer.compressed.header import MAX_AXES, Header, numbers_in
+from quantizer.compressed.header import MAX_AXES, PLAIN_BLOCK, Header, numbers_in
+from quantizer.compressed.histogram import MAX_BINS, MAX_ROOT, Histogram, Scale, unsigned
 from quantizer.compressed.model import MAX_GROUPS, MAX_PALETTE, MEAN_UNIT, Model
 from quantizer.compressed.recipe import Recipe
-from quantizer.graphs.construction import construct, default_lift, largest_degree
+from quantizer.compressed.shared import MAX_SHARED, Shared, differences
+from quantizer.graphs.construction import construct, default_lift, interleaved, largest_degree
 from quantizer.graphs.graph import LANE_WIDTHS, Graph, offsets, spans
 from quantizer.graphs.information_set import TooDenseError
 from quantizer.graphs.lifting import first_lift, lifted
@@ -98,6 +100,7 @@ __all__ = [
     "Gaussian",
     "Graph",
     "Header",
+    "Histogram",
     "InputError",
     "LANE_WIDTHS",
     "LEAST_SCALE",
@@ -107,6 +110,7 @@ __all__ = [
     "Layers",
     "Listed",
     "MAX_AXES",
+    "MAX_BINS",
     "MAX_DEGREE",
     "MAX_GROUPS",
     "MAX_KNOTS",
@@ -114,12 +118,15 @@ __all__ = [
     "MAX_PALETTE",
     "MAX_POINTS",
     "MAX_POSITION",
+    "MAX_ROOT",
+    "MAX_SHARED",
     "MEAN_UNIT",
     "MOST_SCALE",
     "MappingLike",
     "MinSum",
     "Model",
     "Note",
+    "PLAIN_BLOCK",
     "PeriodicProblem",
     "Plan",
     "Problem",
@@ -133,8 +140,10 @@ __all__ = [
     "SUREST",
     "Sampled",
     "ScalarSource",
+    "Scale",
     "Settings",
     "Shape",
+    "Shared",
     "Source",
     "SumProduct",
     "Sums",
@@ -151,6 +160,7 @@ __all__ = [
     "default_lift",
     "defined",
     "degree_two_girth",
+    "differences",
     "digest",
     "entropy",
     "files",
@@ -162,6 +172,7 @@ __all__ = [
     "header_of",
     "instance",
     "integers",
+    "interleaved",
     "kernel",
     "largest_degree",
     "lifted",
@@ -196,6 +207,7 @@ __all__ = [
     "sweep_order",
     "unpack",
     "unpack_block",
+    "unsigned",
     "vectors_of",
     "warm_up",
     "whole_number",

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from ddopt.compressor.control import Goal
 from ddopt.compressor.encoder import Encoder
 from ddopt.compressor.numbers import Numbers
@@ -18,6 +20,7 @@ from quantizer.toolkit import (
     as_array,
     check_progress,
     files,
+    note,
     problem_or_source,
     real_number,
     unpack,
@@ -50,6 +53,20 @@ def _array(values: Any) -> Array:
     return array
 
 
+def _note_fill(numbers: Numbers, ceiling: float) -> None:
+    """An SNR counts a fill value in the variance, and may then allow any error in the rest."""
+    values, _, remote = numbers.repeats
+    sample = numbers.sample[1]
+    if remote.any() and 0 < 10 * ceiling >= (
+        rest := sample[~np.isin(sample, values[remote])].var()
+    ):
+        note(
+            f"the repeated value {max(values[remote], key=abs):g} swells the variance, so this SNR "
+            f"allows a squared error of {ceiling:.3g}, while the other values' variance is "
+            f"{rest:.3g}. Give --distortion or --rate to keep them"
+        )
+
+
 def compressor(
     values: Any,
     *,
@@ -74,6 +91,7 @@ def compressor(
         raise InputError(f"{source} has symbols, so it takes no SNR and no complex values")
     if snr is not None:
         distortion = numbers.variance * 10 ** (-real_number("the SNR", snr, -300, 3000) / 10)
+        _note_fill(numbers, distortion / numbers.parts)
     if rate is not None:
         goal = Goal(rate=real_number("the rate", rate, 0) / numbers.parts)
     elif (ceiling := real_number("the distortion", distortion)) >= 0:

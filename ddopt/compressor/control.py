@@ -12,6 +12,9 @@ from ddopt.compressor.pricing import Pricing
 from ddopt.theory import law
 
 _LEAST_INFORMATION = 0.02  # bits for each number, below which a code has too little to do
+_LEAST_BITS = 300  # in all, below which a code cannot repay its place in the header
+_JUMP = 0.1  # of the aim. A family that comes no nearer has no model there
+_SPARE = 0.04  # bits for each number that may go unused, however high the rate
 _STEPS, _TRIES, _CHEAP_TRIES, _CHEAP = 24, 4, 12, 50_000
 
 
@@ -43,7 +46,20 @@ class Goal:
     @property
     def enough(self) -> float:
         """The share of the ceiling that is good enough to stop at."""
-        return 0.98 if self.rate is not None else 0.95
+        return 1 - min(0.02, 2 * _SPARE / self.rate) if self.rate is not None else 0.95
+
+    def aim(self, count: int) -> float:
+        """The share of the ceiling to aim at. A file of fewer numbers strays further from it."""
+        straying = min(1 / math.sqrt(count), 0.008)
+        if self.rate is None:
+            return 0.985 - straying
+        return 1 - min(0.006 + straying, _SPARE / self.rate + 32 / (self.rate * count))
+
+    def among(self, share: float) -> "Goal":
+        """For each of that share of the numbers, when the others come back exactly."""
+        if self.rate is not None:
+            return Goal(rate=self.rate / share)
+        return Goal(distortion=(self.distortion or 0.0) / share)
 
     def rank(self, file: File, count: int) -> tuple[float, float, int]:
         """Lower is better: first within the ceiling, and then good at the other measure."""
@@ -100,7 +116,7 @@ def choose(
 ) -> Choice | None:
     """The model whose outlook comes nearest to taking that `share` of the ceiling, from below."""
     tried: list[tuple[tuple[bool, float], Choice]] = []
-    close *= goal.rate or 1.0
+    close *= min(goal.rate or 1.0, 6)
 
     def room(effort: float) -> float | None:
         if (pricing := family.at(effort)) is None:
@@ -119,14 +135,11 @@ def choose(
 def meet(encoder: Encoder, family: Family, goal: Goal, start: float) -> list[File]:
     """Files that close in on the ceiling. Each corrects the aim by how far the last one missed."""
     numbers, files = encoder.numbers, []
-    aim = share = (0.994 if goal.rate is not None else 0.985) - min(
-        1 / math.sqrt(numbers.count), 0.008
-    )
+    aim = share = goal.aim(numbers.count)
+    least = max(_LEAST_INFORMATION, _LEAST_BITS / numbers.count)
     for attempt in range(_CHEAP_TRIES if numbers.count < _CHEAP else _TRIES):
         choice = choose(numbers, family, goal, share, start, encoder.iterations)
-        if choice is None or (
-            choice.pricing.model.size > 1 and choice.outlook.information < _LEAST_INFORMATION
-        ):
+        if choice is None or (choice.pricing.model.size > 1 and choice.outlook.information < least):
             break
         if attempt and choice.effort == start:
             break
@@ -143,5 +156,7 @@ def meet(encoder: Encoder, family: Family, goal: Goal, start: float) -> list[Fil
         ):
             break
         expected = goal.used(choice.outlook.rate, choice.distortion)
+        if used <= 1 and expected < (1 - _JUMP) * share:
+            break
         share, start = expected * (aim - 0.003 * attempt * (used > 1)) / used, choice.effort
     return files

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from ddopt.compressor.numbers import Numbers
-from ddopt.compressor.pricing import Prices, Pricing, posteriors
+from ddopt.compressor.pricing import Prices, Pricing, posteriors, squared_share
 from ddopt.optimize.defaults import settings_for
 from ddopt.optimize.designer import optimise
 from ddopt.theory.channel import Channel
@@ -18,6 +18,8 @@ from quantizer.toolkit import (
     Array,
     Code,
     Header,
+    Histogram,
+    Model,
     Note,
     Problem,
     Progress,
@@ -65,14 +67,28 @@ class File(NamedTuple):
     coded: bool
 
 
-def _output_type(numbers: Numbers, pricing: Pricing) -> np.dtype:
+def output_type(numbers: Numbers, exact: bool) -> np.dtype:
     """The source's own type where that holds the outputs, and else the nearest that does."""
     own = numbers.array.dtype.newbyteorder("=")
     if own.itemsize > 8 * numbers.parts:
         return np.dtype("c16" if numbers.parts == 2 else "f8")
-    if own.kind in "fc":
-        return own if own.itemsize > 2 or pricing.exact else np.dtype("f4")
-    return pricing.whole_type(own)
+    if exact or (own.kind in "fc" and own.itemsize > 2):
+        return own
+    return np.dtype("f4" if own.kind == "f" else "f8")
+
+
+def _priced_type(numbers: Numbers, pricing: Pricing) -> np.dtype:
+    if numbers.array.dtype.kind in "fc":
+        return output_type(numbers, pricing.exact)
+    return pricing.whole_type(numbers.array.dtype.newbyteorder("="))
+
+
+def fixed_bytes(numbers: Numbers, model: Model | Histogram) -> int:
+    """About all that a file holds beside its code and its blocks."""
+    shared, blocks = numbers.map
+    header = Header(numbers.array.shape, np.dtype("f8"), model, None, shared)
+    framing = _FRAMING + 6 * (numbers.count // LONGEST_BLOCK)
+    return len(header.data()) + framing + sum(len(block) + 2 for block in blocks)
 
 
 def _sampled(numbers: Numbers, pricing: Pricing) -> tuple[Prices, Array]:
@@ -89,8 +105,7 @@ def outlook(numbers: Numbers, pricing: Pricing) -> Outlook:
     information, shares = math.log2(size) - entropy / math.log(2), shares * weights[:, None]
     distortion = float((shares * prices.distortions).sum())
     side = float((shares * (prices.costs - pricing.t * prices.distortions)).sum()) / math.log(2)
-    header = len(Header(numbers.array.shape, np.dtype("f8"), pricing.model).data())
-    header += _FRAMING + _RECIPE * (size > 1) + 6 * (numbers.count // LONGEST_BLOCK)
+    header = fixed_bytes(numbers, pricing.model) + _RECIPE * (size > 1)
     return Outlook(
         max(information, 0.0), side, 8 * header / numbers.count, distortion * pricing.unit
     )
@@ -174,13 +189,15 @@ class Encoder:
         """The file. A model with subsets gets a code that carries `information` bits a number."""
         numbers, model = self.numbers, pricing.model
         recipe, code = self._code(pricing, information) if model.size > 1 else (None, None)
-        header = Header(numbers.array.shape, _output_type(numbers, pricing), model, recipe)
+        header = Header(
+            numbers.array.shape, _priced_type(numbers, pricing), model, recipe, numbers.map[0]
+        )
         plan = code and plan_of(code)
 
         def work(block: int, tick: Callable[[int], None]) -> tuple[bytes, float]:
-            indices = header.indices(block)
-            kept = indices < header.numbers
-            groups, values = model.groups(indices[kept]), numbers.at(indices[kept])
+            ranks = header.indices(block)
+            indices = numbers.places(ranks[kept := ranks < header.ranks])
+            groups, values = model.groups(indices), numbers.at(indices)
             prices, subsets, data = (
                 pricing.prices(groups, values),
                 np.zeros(len(values), np.uint8),
@@ -197,7 +214,7 @@ class Encoder:
                 tick(self.iterations)
             choices = pricing.choices(groups, prices, subsets)
             data += pack_block(model, groups, subsets, choices, values, pricing.exact)
-            outputs = stored(unpack_block(header, block, data)[1], header.dtype).astype(float)
+            outputs = self._outputs(header, block, data)
             return data, pricing.share(values, outputs, numbers.count)
 
         memory = (block_memory(code) if code else 0) + (100 + 40 * model.size) * min(
@@ -205,8 +222,23 @@ class Encoder:
         )
         progress = self.progress if code else None
         blocks = map_blocks(work, header.blocks, self.iterations, memory, self.jobs, progress)
-        return File(
-            pack(header, [data for data, _ in blocks]),
-            sum(part for _, part in blocks),
-            code is not None,
-        )
+        return self._file(header, blocks)
+
+    def encode_keys(self, histogram: Histogram, exact: bool) -> File:
+        """The file that sends each number's key. If `exact`, the keys lose nothing."""
+        numbers, blocks = self.numbers, []
+        dtype = output_type(numbers, exact)
+        header = Header(numbers.array.shape, dtype, histogram, None, numbers.map[0])
+        for block in range(header.blocks):
+            data = histogram.pack(values := numbers.at(numbers.places(header.indices(block))))
+            outputs = self._outputs(header, block, data)
+            blocks.append((data, squared_share(values, outputs, numbers.count)))
+        return self._file(header, blocks)
+
+    def _outputs(self, header: Header, block: int, data: bytes) -> Array:
+        decoded = unpack_block(header, block, data, self.numbers.places)[1]
+        return stored(decoded, header.dtype).astype(float)
+
+    def _file(self, header: Header, blocks: list[tuple[bytes, float]]) -> File:
+        data = pack(header, [*self.numbers.map[1], *(data for data, _ in blocks)])
+        return File(data, sum(share for _, share in blocks), header.recipe is not None)

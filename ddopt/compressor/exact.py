@@ -58,9 +58,3 @@ def lossless(numbers: Numbers) -> Iterator[SquaredError]:
             _EXACTING,
             True,
         )
-
-
-def verbatim() -> SquaredError:
-    """Every number but 0 escapes, as the double that it is."""
-    only = Listed([np.zeros(1, np.int64)], [level_of(np.array([2.0**-8]))], 0)
-    return SquaredError(Model(size=1, centre=0, step=1e-300, listed={0: only}), _EXACTING, True)

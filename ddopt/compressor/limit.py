@@ -7,21 +7,24 @@ import numpy as np
 import scipy
 
 from ddopt.compressor.numbers import Numbers
-from ddopt.compressor.repeats import repeats_in
 from ddopt.theory.blahut_arimoto import scalar_point
 from quantizer.toolkit import FINE, MEAN_UNIT, Array, Model, merged
 
 _FINEST, _PER_BIN = 24, 30  # errors in a spread, and numbers in a bin, that a histogram can resolve
 _NEAR = 4  # errors, within which two values may be taken for each other
 _UNRESOLVED = 0.05  # the share of the numbers that an estimate may get wrong
+_SAMPLED = 5000  # values that are not shared, for a sample to stand for a longer array
 _TURNS, _CLOSE = 14, 0.02  # of the search for the slope, and the bits by which it may miss
 
 
-class Bound(NamedTuple):
+class Estimate(NamedTuple):
     """The least distortion, or else why it is not known."""
 
     distortion: float | None
     reason: str | None = None
+
+
+_TOO_FEW = Estimate(None, "there are too few values to show their law at this precision")
 
 
 class _Point(NamedTuple):
@@ -72,10 +75,27 @@ def _point(values: Array, shared: Array, error: float) -> _Point:
     return _Point(symbol + share * (rate + math.log2(finer)), share * distortion, doubt)
 
 
+def _balanced(numbers: Numbers, shared: Array) -> Array:
+    """Which of the sample to keep, so that shared values have the same share as in the array.
+
+    At a high rate, the sample's own small error in that share would move the bound by decibels.
+    """
+    kept = np.ones(len(shared), bool)
+    if len(shared) < numbers.count and 0 < shared.sum() < len(shared):
+        true = sum(np.isin(piece, numbers.repeats.values).sum() for _, piece in numbers.pieces())
+        sides = (shared, true), (~shared, numbers.count - true)
+        scale, rng = min(side.sum() / count for side, count in sides), np.random.default_rng(0)
+        for side, count in sides:
+            kept[rng.permutation(np.flatnonzero(side))[round(scale * count) :]] = False
+    return kept
+
+
 def _classes(numbers: Numbers, model: Model | None) -> list[tuple[Array, Array]]:
     """Each class's sample about its groups' means, and which of those values are shared."""
     indices, sample = numbers.sample
-    shared = np.isin(sample, repeats_in(sample).values)
+    shared = np.isin(sample, numbers.repeats.values)
+    kept = _balanced(numbers, shared)
+    indices, sample, shared = indices[kept], sample[kept], shared[kept]
     if model is None:
         return [(sample, shared)]
     groups = model.groups(indices)
@@ -85,18 +105,21 @@ def _classes(numbers: Numbers, model: Model | None) -> list[tuple[Array, Array]]
     return [(centred[part], shared[part]) for part in parts if len(part)]
 
 
-def least_distortion(numbers: Numbers, model: Model | None, rate: float, error: float) -> Bound:
+def least_distortion(numbers: Numbers, model: Model | None, rate: float, error: float) -> Estimate:
     """At `rate` bits for each number, by reverse water-filling over the `model`'s classes.
 
     The search starts at the slope where the root-mean-square error is `error`.
     """
     classes = _classes(numbers, model)
-    shares = np.array([len(values) for values, _ in classes]) / len(numbers.sample[1])
+    sizes = np.array([len(values) for values, _ in classes])
+    shares, others = sizes / sizes.sum(), sum(np.sum(~shared) for _, shared in classes)
+    if sizes.sum() < numbers.count and others < _SAMPLED:
+        return _TOO_FEW
     counts = [np.unique(values, return_counts=True)[1] for values, _ in classes]
-    if sum(np.sum(part == 1) for part in counts) < 10 + len(numbers.sample[1]) / 1000 and (
+    if sum(np.sum(part == 1) for part in counts) < 10 + others / 1000 and (
         rate >= shares @ [scipy.stats.entropy(part, base=2) for part in counts]
     ):
-        return Bound(0.0)
+        return Estimate(0.0)
     fine, coarse, slope, before = 0.0, math.inf, 1.0, None
     for _ in range(_TURNS):
         points = np.array([_point(*part, error) for part in classes])
@@ -105,12 +128,12 @@ def least_distortion(numbers: Numbers, model: Model | None, rate: float, error: 
             if (shares * points[:, 1]) @ points[:, 2] > _UNRESOLVED * squares or (
                 shares @ points[:, 2] > _UNRESOLVED
             ):
-                return Bound(None, "there are too few values to show their law at this precision")
-            return Bound(float(error**2 * (squares + 2 * math.log(2) * miss)))
+                return _TOO_FEW
+            return Estimate(float(error**2 * (squares + 2 * math.log(2) * miss)))
         fine, coarse = (error, coarse) if miss > 0 else (fine, error)
         if before:
             slope = max((before[1] - miss) / math.log2(error / before[0]), 1e-3)
         before, error = (error, miss), error * 2.0 ** min(max(miss / slope, -3), 3)
         if not fine < error < coarse:
             error = math.sqrt(fine) * math.sqrt(coarse)
-    return Bound(None, "the search for this rate on the data's curve did not settle")
+    return Estimate(None, "the search for this rate on the data's curve did not settle")

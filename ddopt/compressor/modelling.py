@@ -99,6 +99,9 @@ class Modeller:
         """The model without its tables, and which of its groups take the shape."""
         step, (centre, shifts) = error * self._errors_per_step, self.grouping.shifts(error)
         scales = np.maximum(self.grouping.scales(error), _FLAT * error)
+        values, shares, _ = self.numbers.repeats
+        if len(values) and abs((common := values[shares.argmax()]) - centre) < scales.min() / 2:
+            centre = float(common)  # so that a point can give it back exactly
         wide = scales >= _WIDE * error if len(scales) > 1 else np.array([self.smooth])
         codes = SCALES_PER_OCTAVE * np.log2(scales / step)
         border = math.ceil(SCALES_PER_OCTAVE * math.log2(_WIDE * error / step))

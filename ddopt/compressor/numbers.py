@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantizer.toolkit import Array, InputError, numbers_in, position
+from ddopt.compressor.repeats import Repeats, repeats_in
+from quantizer.toolkit import Array, InputError, Shared, numbers_in, position
 
 SAMPLE = 2**20
 _PIECE = 2**20
 _THINNED, _EXTREMES = 2**16, 2000
-_LARGEST, _NARROWEST = 1e150, 1e-150  # whose squares are still doubles
+_LARGEST, NARROWEST = 1e150, 1e-150  # whose squares are still doubles
 
 
 class Weighted(NamedTuple):
@@ -23,10 +24,14 @@ class Weighted(NamedTuple):
 
 
 class Numbers:
-    """A complex value is its real part and then its imaginary part."""
+    """A complex value is its real part and then its imaginary part.
 
-    def __init__(self, array: Array) -> None:
-        self.array, self.count = array, numbers_in(array.shape, array.dtype)
+    The array has `total` numbers. These are `count` of them: all, unless some are set aside.
+    """
+
+    def __init__(self, array: Array, count: int | None = None) -> None:
+        self.array, self.total = array, numbers_in(array.shape, array.dtype)
+        self.count = self.total if count is None else count
         self.parts = 2 if array.dtype.kind == "c" else 1
         self._flat = array.reshape(-1) if array.flags.c_contiguous else None
         self._thinned: dict[tuple[int, int], Weighted] = {}
@@ -44,9 +49,9 @@ class Numbers:
                 raise InputError(f"the source has {what} at index {position(place, array.shape)}")
             self.least, self.most = min(self.least, piece.min()), max(self.most, piece.max())
             self.whole = self.whole and bool((piece == np.rint(piece)).all())
-        if 0 < (span := self.most - self.least) < _NARROWEST:
+        if count is None and 0 < (span := self.most - self.least) < NARROWEST:
             raise InputError(
-                f"the source's values span only {span:g}, below the limit of {_NARROWEST:g}; "
+                f"the source's values span only {span:g}, below the limit of {NARROWEST:g}; "
                 "scale them up"
             )
         if array.dtype.kind in "iu" and max(-self.least, self.most) >= 2**53:
@@ -55,8 +60,26 @@ class Numbers:
                 "their mean"
             )
 
+    def places(self, ranks: Array) -> Array:
+        """The flat indices of the numbers that have these ranks, from 0 to `count - 1`."""
+        return ranks
+
+    def holds(self, values: Array) -> Array:
+        """Which of the array's `values` are among these numbers."""
+        return np.ones(values.shape, bool)
+
+    @functools.cached_property
+    def map(self) -> tuple[Shared | None, list[bytes]]:
+        """What the header says of the numbers set aside, and the blocks that say where they are."""
+        return None, []
+
+    @property
+    def map_bits(self) -> float:
+        """For each of these numbers."""
+        return 8 * sum(map(len, self.map[1])) / self.count
+
     def at(self, indices: Array) -> Array:
-        """As doubles."""
+        """The numbers at flat indices, as doubles."""
         flat = (
             self.array.flat if self._flat is None else self._flat
         )  # an iterator serves one thread
@@ -67,7 +90,7 @@ class Numbers:
 
     def pieces(self) -> Iterator[tuple[int, Array]]:
         for start in range(0, self.count, _PIECE):
-            yield start, self.at(np.arange(start, min(start + _PIECE, self.count)))
+            yield start, self.at(self.places(np.arange(start, min(start + _PIECE, self.count))))
 
     @functools.cached_property
     def sample(self) -> tuple[Array, Array]:
@@ -76,7 +99,16 @@ class Numbers:
         if self.count > SAMPLE:
             places = (indices + np.random.default_rng(0).random(SAMPLE)) * (self.count / SAMPLE)
             indices = np.minimum(places.astype(np.int64), self.count - 1)
-        return indices, self.at(indices)
+        return (indices := self.places(indices)), self.at(indices)
+
+    @functools.cached_property
+    def histogram(self) -> tuple[Array, Array]:
+        """The sample's rising values, and their counts."""
+        return np.unique(self.sample[1], return_counts=True)
+
+    @functools.cached_property
+    def repeats(self) -> Repeats:
+        return repeats_in(*self.histogram)
 
     def thinned(self, stride: int, groups: int) -> Weighted:
         """Evenly spaced quantiles of each group of the sample, and the extremes in full.

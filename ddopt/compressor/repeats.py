@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantizer.toolkit import Array
+from quantizer.toolkit import MAX_SHARED, Array
 
-_MOST, _LEAST_COUNT, _LEAST_SHARE = 255, 6, 1e-4
+_LEAST_COUNT, _LEAST_SHARE = 6, 1e-4
 _NEIGHBOURS, _TALLER, _FURTHER = 3, 3, 50
 
 
@@ -18,13 +18,12 @@ class Repeats(NamedTuple):
     remote: Array
 
 
-def repeats_in(sample: Array) -> Repeats:
+def repeats_in(values: Array, counts: Array) -> Repeats:
     """The frequent values that stand out from their neighbours, by their count or their distance.
 
     Whole numbers repeat too, but a smooth histogram of them has no such value.
     """
-    values, counts = np.unique(sample, return_counts=True)
-    found = np.flatnonzero(counts >= max(_LEAST_COUNT, _LEAST_SHARE * len(sample)))
+    found = np.flatnonzero(counts >= max(_LEAST_COUNT, _LEAST_SHARE * counts.sum()))
     if len(values) < 3 or not len(found):
         return Repeats(values[:0], np.zeros(0), np.zeros(0, bool))
     near = found[:, None] + np.delete(np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1), _NEIGHBOURS)
@@ -34,5 +33,5 @@ def repeats_in(sample: Array) -> Repeats:
     reach = _FURTHER * np.quantile(gaps[1:-1], 0.5, method="lower")
     remote = np.minimum(gaps[found], gaps[found + 1]) > reach
     kept = np.flatnonzero(remote | (counts[found] > _TALLER * usual + _LEAST_COUNT))
-    kept = np.sort(kept[np.argsort(-counts[found[kept]], kind="stable")[:_MOST]])
-    return Repeats(values[found[kept]] + 0.0, counts[found[kept]] / len(sample), remote[kept])
+    kept = np.sort(kept[np.argsort(-counts[found[kept]], kind="stable")[:MAX_SHARED]])
+    return Repeats(values[found[kept]] + 0.0, counts[found[kept]] / counts.sum(), remote[kept])

@@ -29,7 +29,7 @@ def _power_of_two(exponent: Array) -> Array:
     return (65536 + part * (43008 + 88 * part) // 256) << whole >> 16
 
 
-def _table(levels: Array) -> Array:
+def table_of(levels: Array) -> Array:
     """From levels in 256ths of a bit."""
     return entropy.frequencies(_power_of_two(np.maximum(37 * 256 - (levels - levels.min()), 0)))
 
@@ -69,7 +69,7 @@ class Listed:
 
     def alphabet(self, subset: int) -> Alphabet:
         levels = np.append(self.levels[subset], self.escape)
-        return Alphabet(_table(16 * levels), self.positions[subset])
+        return Alphabet(table_of(16 * levels), self.positions[subset])
 
     def write(self, header: Writer) -> None:
         header.natural(self.escape, 8)
@@ -124,7 +124,7 @@ class Shape:
         rise = np.diff(self.levels)[after - 1] * np.clip(places - 256 * left, 0, 256 * run)
         levels = 16 * self.levels[after - 1] + rise // (16 * run) + share
         origin = FINE * (first * width + rank)
-        table = _table(np.append(levels, 16 * self.escape))
+        table = table_of(np.append(levels, 16 * self.escape))
         return Alphabet(table, None, origin, FINE * size, low_bits)
 
     def write(self, header: Writer) -> None:

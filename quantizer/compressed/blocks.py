@@ -1,13 +1,15 @@
 """One block's bytes: the code's bits, and then one entropy-coded stream."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from quantizer.compressed.alphabets import FINE
 from quantizer.compressed.header import Header
+from quantizer.compressed.histogram import Histogram
 from quantizer.compressed.model import Model
+from quantizer.compressed.recipe import Recipe
 from quantizer.support import entropy
 from quantizer.support.arrays import Array
 from quantizer.support.errors import InputError
@@ -60,16 +62,40 @@ def pack_block(
     return entropy.encode(parts)
 
 
-def unpack_block(header: Header, block: int, data: bytes | memoryview) -> tuple[Array, Array]:
-    """The flat indices of a block's numbers, and the numbers as doubles."""
-    model, indices = header.model, header.indices(block)
-    subsets = np.zeros(len(indices), np.uint8)
-    if recipe := header.recipe:
-        if len(data) < (length := (recipe.bits + 7) // 8):
-            raise InputError(f"block {block} is too short for its code")
-        bits = np.unpackbits(np.frombuffer(data[:length], np.uint8), count=recipe.bits)
-        subsets, data = recipe.subsets(bits), data[length:]
-    indices, subsets = indices[kept := indices < header.numbers], subsets[kept]
+def unpack_block(
+    header: Header, block: int, data: bytes | memoryview, places: Callable[[Array], Array]
+) -> tuple[Array, Array]:
+    """The flat indices of a block's numbers, and the numbers as doubles.
+
+    `places` gives the flat indices of ranks.
+    """
+    ranks = header.indices(block)
+    indices = places(ranks[kept := ranks < header.ranks])
+    if isinstance(header.model, Histogram):
+        numbers = header.model.unpack(data, len(indices))
+    else:
+        subsets, data = _subsets(header.recipe, block, data, len(ranks))
+        numbers = _modelled(header.model, block, data, indices, subsets[kept])
+    if not np.isfinite(numbers).all():
+        raise InputError(f"block {block} holds a number that is not finite")
+    return indices, numbers
+
+
+def _subsets(
+    recipe: Recipe | None, block: int, data: bytes | memoryview, symbols: int
+) -> tuple[Array, bytes | memoryview]:
+    """Each symbol's subset, and the bytes after the code's bits."""
+    if recipe is None:
+        return np.zeros(symbols, np.uint8), data
+    if len(data) < (length := (recipe.bits + 7) // 8):
+        raise InputError(f"block {block} is too short for its code")
+    bits = np.unpackbits(np.frombuffer(data[:length], np.uint8), count=recipe.bits)
+    return recipe.subsets(bits), data[length:]
+
+
+def _modelled(
+    model: Model, block: int, data: bytes | memoryview, indices: Array, subsets: Array
+) -> Array:
     groups, decoder = model.groups(indices), entropy.Decoder(data)
     positions, escaped = np.zeros(len(indices), np.int64), np.zeros(len(indices), bool)
     for key, members in _members(model, groups, subsets):
@@ -90,6 +116,4 @@ def unpack_block(header: Header, block: int, data: bytes | memoryview) -> tuple[
         numbers = model.values(groups, positions)
     if width == _RAW:
         numbers[escaped] = words.view(np.float64)
-    if not np.isfinite(numbers).all():
-        raise InputError(f"block {block} holds a number that is not finite")
-    return indices, numbers
+    return numbers

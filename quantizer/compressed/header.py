@@ -8,8 +8,10 @@ import numpy as np
 
 from quantizer.compressed import randomness
 from quantizer.compressed.bitstream import Reader, Writer
+from quantizer.compressed.histogram import Histogram
 from quantizer.compressed.model import MAX_VALUES, Model
 from quantizer.compressed.recipe import Recipe
+from quantizer.compressed.shared import MAX_SHARED, Shared
 from quantizer.support.arrays import Array
 from quantizer.support.errors import InputError
 
@@ -25,29 +27,46 @@ def numbers_in(shape: tuple[int, ...], dtype: np.dtype) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Header:
-    """Without a `recipe` there is one subset, which is entropy-coded scalar quantization."""
+    """Without a `recipe` there is one subset, which is entropy-coded scalar quantization.
+
+    The blocks hold the numbers that have no `shared` value. A number's rank counts only those.
+    """
 
     shape: tuple[int, ...]
     dtype: np.dtype
-    model: Model
+    model: Model | Histogram
     recipe: Recipe | None = None
+    shared: Shared | None = None
+
+    @property
+    def version(self) -> int:
+        """The oldest that can hold this header."""
+        return 2 if self.shared or isinstance(self.model, Histogram) else 1
 
     @property
     def numbers(self) -> int:
         return numbers_in(self.shape, self.dtype)
 
     @property
+    def ranks(self) -> int:
+        return self.shared.others if self.shared else self.numbers
+
+    @property
+    def map_blocks(self) -> int:
+        return -(-self.numbers // PLAIN_BLOCK) if self.shared else 0
+
+    @property
     def blocks(self) -> int:
-        return -(-self.numbers // (self.recipe.n if self.recipe else PLAIN_BLOCK))
+        return -(-self.ranks // (self.recipe.n if self.recipe else PLAIN_BLOCK))
 
     def indices(self, block: int) -> Array:
-        """The flat index of each symbol's number. Those past the end are padding.
+        """The rank of each symbol's number. Those past the end are padding.
 
         Under a code, each run of `blocks` numbers is dealt out from a random block on, so that all
         blocks look alike however the data drifts.
         """
         if self.recipe is None:
-            return np.arange(block * PLAIN_BLOCK, min((block + 1) * PLAIN_BLOCK, self.numbers))
+            return np.arange(block * PLAIN_BLOCK, min((block + 1) * PLAIN_BLOCK, self.ranks))
         runs, blocks = self.recipe.order, self.blocks
         return (
             runs * blocks + (block + randomness.draws(randomness.ROTATION, runs) % blocks) % blocks
@@ -59,7 +78,13 @@ class Header:
         header.natural(len(self.shape))
         for size in self.shape:
             header.natural(size, 6)
-        header.fixed(int(self.recipe is not None), 1)
+        if self.version > 1:
+            header.natural(len(self.shared.values) if self.shared else 0)
+            if self.shared:
+                self.shared.write(header)
+            header.fixed(int(isinstance(self.model, Histogram)), 1)
+        if isinstance(self.model, Model):
+            header.fixed(int(self.recipe is not None), 1)
         if self.recipe:
             self.recipe.write(header)
             header.fixed(self.recipe.fingerprint, 16)
@@ -67,17 +92,22 @@ class Header:
         return header.data()
 
     @classmethod
-    def read(cls, header: Reader) -> Self:
+    def read(cls, header: Reader, version: int) -> Self:
         dtype = np.dtype(DTYPES[header.natural("the type", len(DTYPES) - 1)])
         axes = header.natural("the number of axes", MAX_AXES)
         shape = tuple(header.natural("an axis", MAX_VALUES, 6) for _ in range(axes))
         if not 0 < math.prod(shape) <= MAX_VALUES:
             raise InputError(f"the header claims shape {shape}, not 1 to {MAX_VALUES:,} values")
+        ranks, shared = numbers_in(shape, dtype), None
+        if version > 1 and (count := header.natural("the shared values", MAX_SHARED)):
+            shared = Shared.read(header, count, ranks)
+            ranks = shared.others
+        if version > 1 and header.fixed(1):
+            return cls(shape, dtype, Histogram.read(header), None, shared)
         recipe = Recipe.read(header) if header.fixed(1) else None
-        if recipe and -(-numbers_in(shape, dtype) // recipe.n) * recipe.bits > header.left:
+        if recipe and -(-ranks // recipe.n) * recipe.bits > header.left:
             raise InputError(f"the header claims shape {shape} and a code too large for the file")
         if recipe and header.fixed(16) != recipe.fingerprint:
             raise InputError("the graph that the header describes is not the one that was used")
-        return cls(
-            shape, dtype, Model.read(header, 1 << recipe.symbol_bits if recipe else 1), recipe
-        )
+        model = Model.read(header, 1 << recipe.symbol_bits if recipe else 1)
+        return cls(shape, dtype, model, recipe, shared)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from quantizer.graphs.graph import LANE_WIDTHS, Graph, check_size, offsets
+from quantizer.graphs.graph import LANE_WIDTHS, Graph, check_size, offsets, spans
 from quantizer.support import limits
 from quantizer.support.arrays import Array
 from quantizer.support.checks import whole_number
@@ -15,6 +15,7 @@ Fractions = Mapping[int, float]
 
 _BASE_SYMBOLS = 500  # a smaller base graph follows the degrees too roughly
 _PASSES = 30
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 def _nodes_per_edge(fractions: Fractions) -> float:
@@ -134,6 +135,32 @@ def construct(
     if (graph := wire(bit_degrees, symbol_degrees, symbol_bits, lift, rng)) is None:
         raise too_short
     return graph
+
+
+def _by_degree(graph: Graph, symbols: int) -> Array:
+    """The base symbols by rising degree. Twins, whose checks join the same two bits, adjoin."""
+    low, high = (
+        end.reduceat(graph.rows, graph.pointers[:-1])[:symbols] for end in (np.minimum, np.maximum)
+    )
+    degrees = graph.check_degrees[:symbols]
+    _, first, kinds = np.unique([degrees, low, high], True, True, axis=1)
+    return np.lexsort([first[kinds.ravel()], degrees])
+
+
+def interleaved(graph: Graph, symbol_bits: int) -> Graph:
+    """The graph with its base symbols reordered, so that any stretch has every degree in its share.
+
+    Place `i` takes the symbol whose rank is that of `i` times the golden ratio, modulo 1, so close
+    ranks land far apart. That also parts twins: if both were wet, at least half of all messages
+    could not be embedded.
+    """
+    symbols = len(graph.check_degrees) // symbol_bits
+    ranks = np.argsort(np.argsort(np.arange(symbols) * _GOLDEN % 1))
+    order = _by_degree(graph, symbols)[ranks]
+    checks = (symbols * np.arange(symbol_bits)[:, None] + order).ravel()
+    edges = spans(graph.pointers[checks], degrees := graph.check_degrees[checks])
+    lists = offsets(degrees), graph.rows[edges], graph.shifts[edges]
+    return Graph(graph.lift, graph.bit_groups, *lists)
 
 
 def wire(

@@ -43,6 +43,13 @@ def test_the_bound_of_sparse_data_counts_its_zeros(cli, rng):
     assert found["bound_distortion"] == pytest.approx(known, rel=0.1)
 
 
+def test_a_sample_with_few_values_that_are_not_zero_gives_no_bound(cli, rng, monkeypatch):
+    monkeypatch.setattr("ddopt.compressor.numbers.SAMPLE", 2000)
+    found = report(cli, rng.normal(size=20_000) * (rng.random(20_000) < 0.003), "--snr 60")
+    assert found["bound_distortion"] is None
+    assert "too few values" in found["no_bound_reason"]
+
+
 @pytest.mark.parametrize("goal", ["--snr 10", "--snr 40"])
 def test_a_law_that_the_data_does_not_follow_gives_no_negative_gap(cli, rng, goal):
     values = rng.normal(size=1400) * (rng.random(1400) < 0.2)
@@ -89,5 +96,10 @@ def test_large_numbers_that_doubles_hold_are_read_exactly(tmp_path):
 
 def test_subnormal_values_are_never_zeroed(rng):
     values = np.r_[rng.normal(size=300), 5e-324, -1e-310]
-    with pytest.raises(InputError, match="no file reaches"):
-        ddopt.compress(values, distortion=0)
+    np.testing.assert_array_equal(ddopt.decompress(ddopt.compress(values, distortion=0)), values)
+
+
+@pytest.mark.skipif(np.finfo("g").nmant <= 52, reason="long doubles are doubles here")
+def test_digits_beyond_a_double_are_never_dropped_in_silence():
+    with pytest.raises(InputError, match="the least in doubles"):
+        ddopt.compress(np.arange(1, 9, dtype="g") / 3, distortion=0)

@@ -37,12 +37,19 @@ SAVED = {
     "scalar": ("f8", (600,), "523d255daa9cb0d3040bb4da5dd32401"),  # no code, an exact escape
     "sparse": ("u1", (300000,), "a60bc4f20b9ebc826a46baccf6908aa5"),  # two blocks with no code
     "verbatim": ("f8", (260,), "94766fa5a4724b610d7b6cd41af2a29c"),
+    "v2-shared": ("f4", (500, 6), "3d26d2a66e3a535cb408df18062aff91"),  # groups and a code
+    "v2-masked": ("f8", (30, 40), "a4969b033fd0336f3e7169af8b172530"),  # a lag of one row
+    "v2-doubles": ("f8", (202,), "9dfe09063962c6e20b43aeabe7f361f5"),
+    "v2-halves": ("f2", (700,), "1edb309d88c32bd79d6f47bda0730b24"),
+    "v2-rounded": ("f4", (300,), "6247f52a87b02d4cd7fc9018ec23dbdc"),
+    "v2-sparse": ("i2", (270000,), "920f0fcc218c37573d0f640fda5e9b9b"),  # a map of two blocks
 }
 FOLDER = Path(__file__).parents[1] / "saved"
 
 
 def saved(name):
-    return (FOLDER / f"compressed-v1-{name}.ddq").read_bytes()
+    versioned = name if name.startswith("v2") else f"v1-{name}"
+    return (FOLDER / f"compressed-{versioned}.ddq").read_bytes()
 
 
 def sealed(body):
@@ -134,9 +141,12 @@ def power(x):
 
 def starts_of(costs):
     least = min(costs)
-    weights = [power(max(9472 - (cost - least), 0)) for cost in costs]
+    return starts_by_weight([power(max(9472 - (cost - least), 0)) for cost in costs])
+
+
+def starts_by_weight(weights):
     total = sum(weights)
-    table = [1 + weight * (2**24 - len(costs)) // total for weight in weights]
+    table = [1 + weight * (2**24 - len(weights)) // total for weight in weights]
     table[table.index(max(table))] += 2**24 - sum(table)
     return sums([0, *table])
 
@@ -210,13 +220,82 @@ def read_alphabets(fields, scales, K):
     return result
 
 
+def read_histogram(fields):
+    """A function from a block's stream and its count to its numbers."""
+    letter, m = [("d", 52), ("f", 23), ("e", 10)][fields.nat(0)]
+    step = fields.real() if fields.bits() else None
+    depth, L = fields.bits(6) + 1, 2**m if step else 0
+
+    def node(start, free):
+        w = free - fields.nat(0)
+        start += fields.bits(free - w) * 2**w
+        if w and fields.bits():
+            return node(start, w - 1) + node(start + 2 ** (w - 1), w - 1)
+        return [(start, w)]
+
+    def number(key):
+        size = abs(key)
+        if size < L:
+            return key * step
+        (value,) = struct.unpack(f">{letter}", (size - L).to_bytes(struct.calcsize(letter)))
+        return -value if key < 0 else value
+
+    bins = [*node(0, depth), (0, depth)]
+    starts = starts_by_weight([max(root**2, 1) for root in fields.list(len(bins))])
+
+    def numbers(stack, count):
+        chosen, keys = [bins[stack.read(starts)] for _ in range(count)], {}
+        for w in sorted({w for _, w in chosen}):
+            own = [i for i in range(count) if chosen[i][1] == w]
+            for i, low in zip(own, stack.raw(w, len(own)), strict=True):
+                keys[i] = chosen[i][0] + low - 2 ** (depth - 1)
+        assert (stack.x, stack.words) == (0, [])
+        return [number(keys[i]) for i in range(count)]
+
+    return numbers
+
+
+def read_blocks(fields, data, N, shared, count):
+    """The numbers with the shared ones filled in, the others' indices, and the `count` blocks."""
+    maps, numbers, marks = -(-N // 2**18) if shared else 0, [None] * N, []
+    fields.align()
+    lengths = fields.list(maps + count)
+    blocks = [data[a:b] for a, b in itertools.pairwise(sums([fields.align(), *lengths]))]
+    for p in range(maps):
+        (values, lag, starts), stack = shared, Stack(blocks[p])
+        for i in range(p * 2**18, min((p + 1) * 2**18, N)):
+            before = marks[i - lag] if 0 < lag <= i else 0
+            marks.append((stack.read(starts) + before) % (len(values) + 1))
+            numbers[i] = [None, *values][marks[i]]
+        assert (stack.x, stack.words) == (0, [])
+    return numbers, [i for i in range(N) if numbers[i] is None], blocks[maps:]
+
+
 def as_specified(data):
     fields = Fields(data)
-    assert fields.bits(32).to_bytes(4) == b"DDQ\1"
+    assert fields.bits(24).to_bytes(3) == b"DDQ"
+    version = fields.bits(8)
     types = "f8 f4 c16 c8 bool u1 i1 u2 i2 u4 i4 u8 i8 f2"
     dtype = np.dtype(types.split()[fields.nat(0)])
     shape = [fields.nat(6) for _ in range(fields.nat(0))]
     N = math.prod(shape) * (2 if dtype.kind == "c" else 1)
+    R, shared = N, None
+    if version == 2 and (values := [fields.real() for _ in range(fields.nat(0))]):
+        R, lag = fields.nat(6) + 1, fields.nat(0)
+        shared = values, lag, starts_of([16 * level for level in fields.list(len(values) + 1)])
+    if version == 2 and fields.bits():
+        read = read_histogram(fields)
+        numbers, others, blocks = read_blocks(fields, data, N, shared, -(-R // 2**18))
+        for p, block in enumerate(blocks):
+            own = others[p * 2**18 : (p + 1) * 2**18]
+            for i, number in zip(own, read(Stack(block), len(own)), strict=True):
+                numbers[i] = number
+    else:
+        numbers = read_modelled(fields, data, N, R, shared)
+    return np.array(numbers).astype(np.empty(0, dtype).real.dtype).view(dtype).reshape(shape)
+
+
+def read_modelled(fields, data, N, R, shared):
     K, skip, order, subsets = read_code(fields) if fields.bits() else (0, 0, None, None)
     palette = [fields.real() for _ in range(fields.nat(0))]
     centre, step = (None, None) if palette else (fields.real(), fields.real())
@@ -224,23 +303,22 @@ def as_specified(data):
     scales = fields.list(G)
     means = fields.list(G) if fields.bits() else [0] * G
     alphabets = read_alphabets(fields, sorted(set(scales)), K)
-    fields.align()
-    lengths = fields.list(B := -(-N // (len(order) if K else 2**18)))
-    numbers = [None] * N
+    B = -(-R // (len(order) if K else 2**18))
+    numbers, others, blocks = read_blocks(fields, data, N, shared, B)
 
     def at(i, position):
         if palette:
             return palette[min(max(position // 64, 0), len(palette) - 1)]
         return centre + (step / 64) * (position + 8 * means[i // stride % G])
 
-    for p, (start, end) in enumerate(itertools.pairwise(sums([fields.align(), *lengths]))):
+    for p, block in enumerate(blocks):
         if K:
             indices = [run * B + (p + draw(6, run)) % B for run in order]
-            labels = subsets(data[start : start + skip])
+            labels = subsets(block[:skip])
         else:
             indices, labels = range(p * 2**18, (p + 1) * 2**18), [0] * 2**18
-        symbols = {i: u for i, u in zip(indices, labels, strict=True) if i < N}
-        stack, members = Stack(data[start + skip : end]), {key: [] for key in sorted(alphabets)}
+        symbols = {others[i]: u for i, u in zip(indices, labels, strict=True) if i < R}
+        stack, members = Stack(block[skip:]), {key: [] for key in sorted(alphabets)}
         for i, u in symbols.items():
             members[scales[i // stride % G], u].append(i)
         for key, own in members.items():
@@ -255,7 +333,7 @@ def as_specified(data):
                     Fields(word.to_bytes(8)).real() if w == 64 else at(i, 64 * unfolded(word))
                 )
         assert (stack.x, stack.words) == (0, [])
-    return np.array(numbers).astype(np.empty(0, dtype).real.dtype).view(dtype).reshape(shape)
+    return numbers
 
 
 @pytest.mark.parametrize("name", SAVED)
@@ -303,7 +381,7 @@ def test_every_cut_and_every_flipped_bit_is_refused(name):
             unpack(bytes(damaged))
 
 
-@pytest.mark.parametrize("name", ["constant", "scalar", "bits"])
+@pytest.mark.parametrize("name", ["constant", "scalar", "bits", "v2-masked"])
 def test_a_valid_checksum_does_not_hide_a_cut_or_a_tail(name):
     body = saved(name)[:-4]
     for changed in [*(body[:length] for length in range(4, len(body))), body + bytes(4)]:
@@ -332,7 +410,9 @@ def mutated(data, rng):
     return sealed(body)
 
 
-@pytest.mark.parametrize("name", [name for name in SAVED if name not in ("long", "sparse")])
+@pytest.mark.parametrize(
+    "name", [name for name in SAVED if name not in ("long", "sparse", "v2-sparse")]
+)
 def test_a_mutated_file_with_a_valid_checksum_is_refused_or_sound(name, rng):
     """Some mutations, such as of the centre, give another valid file."""
     data, refused = saved(name), 0
@@ -402,7 +482,7 @@ ABSURD = [
     (coded(2**40, 1, 1, 2, (2,), (10,)), "too large for the file"),
     (coded(10, 1, 1, 2, (2,), (10,)), "not the one that was used"),
     (sealed(b"DDQ\1" + bytes(1000)), "for the type"),
-    (sealed(b"DDQ\2" + saved("scalar")[4:-4]), "version 2 is newer"),
+    (sealed(b"DDQ\3" + saved("scalar")[4:-4]), "version 3 is newer"),
     (sealed(b"DDQ\0" + saved("scalar")[4:-4]), "version"),
     (b"PK\3\4" + bytes(40), "does not start with DDQ"),
 ]

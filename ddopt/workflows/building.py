@@ -14,7 +14,7 @@ from ddopt.theory.ensemble import realised
 from ddopt.theory.methods import evolution_for
 from ddopt.theory.mixed_ensemble import as_wired
 from ddopt.theory.thresholds import threshold
-from quantizer.toolkit import Array, Code, Graph, construct, note
+from quantizer.toolkit import Array, Code, DiscreteProblem, Graph, construct, interleaved, note
 
 _WITHOUT_THRESHOLD = 0.96  # of the rate
 
@@ -68,6 +68,8 @@ def new_code(
     sides = design.ensemble.variable_edge_fractions, design.ensemble.check_edge_fractions
     rng = np.random.default_rng([seed, 0])
     graph = construct(*sides, design.problem.symbol_bits, n, rng, lift)
+    if isinstance(design.problem, DiscreteProblem):  # costs and erasures may lie together
+        graph = interleaved(graph, design.problem.symbol_bits)
     return assemble(design, graph, channel, seed)
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import ddopt
 from ddopt import InputError, Note
-from quantizer import quantize
+from quantizer import embed, quantize
 
 
 def test_a_probabilistic_run_follows_density_evolution(mse4):
@@ -16,6 +16,35 @@ def test_a_probabilistic_run_follows_density_evolution(mse4):
     predicted = np.interp(trace.information, information, curves.check_information)
     assert np.abs(trace.check_information - predicted).max() < 0.02
     assert (np.diff(trace.fixed) >= 0).all()
+
+
+def test_plus_minus_one_example(root, monkeypatch):
+    hide = runpy.run_path(root / "examples/plus_minus_one.py")["hide"]
+    whole = hide.__globals__["photograph"](320)
+    monkeypatch.setitem(hide.__globals__, "photograph", lambda side: whole[::4, ::4])
+    result = hide(iterations=100)
+    assert (result["errors"], result["out_of_range"], result["largest_change"]) == (0, 0, 1)
+    assert result["saturated_share"] > 0.05
+    assert 0 < result["loss_percent"] < 12
+
+
+def test_the_order_of_the_costs_does_not_matter():
+    code, rng = ddopt.build("hamming2-r0.5", 10_000, iterations=100), np.random.default_rng(0)
+    cover, message = rng.integers(2, size=code.n), rng.integers(2, size=code.message_bits)
+
+    def spent(costs):
+        return costs[embed(code, cover, message, costs=costs) != cover].sum()
+
+    wet_end = np.where(np.arange(code.n) < 0.8 * code.n, 1, np.inf)
+    for costs in (wet_end, wet_end[::-1], np.sort(rng.lognormal(size=code.n))):
+        assert spent(costs) < 1.06 * spent(rng.permutation(costs))
+
+
+def test_interleaving_keeps_each_symbols_checks_together():
+    code = ddopt.build("hamming4-r1", 10_000)
+    low, high = np.diff(code.generator.tocsc().indptr).reshape(2, -1)
+    assert (low == high).all()
+    assert np.ptp([np.mean(part == low.min()) for part in np.array_split(low, 5)]) < 0.04
 
 
 def test_dirty_paper_example(root):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import scipy
 
-from quantizer import InputError, embed, extract, quantize, reconstruct
+from quantizer import Code, InputError, embed, extract, quantize, reconstruct
 from quantizer.codes.example import hamming_code
 from quantizer.graphs.graph import Graph
 
@@ -58,6 +58,13 @@ def test_a_stego_word_keeps_its_message_in_every_release(make_code, tmp_path):
     for stored in (code, tmp_path / "lifted.npz"):
         message = extract(stored, fixed_numbers(b"stego", 96, 4))
         assert (len(message), np.packbits(message).tobytes().hex()) == (49, "d4465684623c00")
+
+
+def test_a_released_code_reads_its_message_and_its_bits_as_before(root):
+    code, saved = Code.load(root / "tests/saved/code-hamming-v1.npz"), root / "tests/saved"
+    with np.load(saved / "stego-v1.npz") as word:
+        assert np.array_equal(extract(code, word["stego"]), word["message"])
+        assert np.array_equal(code.encode(word["bits"]), word["symbols"])
 
 
 def test_quantized_reals_carry_their_coset_through_noise(make_code):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,9 +16,10 @@ from ddopt.api.subject import Subject, described
 from ddopt.formats.degrees.comparison import TABLE_KINDS, table_texts
 from ddopt.model.compared import Compared
 from ddopt.plots.comparison import FIGURES, comparison_plots
-from ddopt.plots.gallery import KINDS, make_folder
+from ddopt.plots.gallery import KINDS, filling
 from ddopt.plots.naming import Labels, names_of, several
 from ddopt.plots.style import render
+from ddopt.workflows.attribution import about
 from ddopt.workflows.workers import Workers
 from quantizer.toolkit import (
     CheckpointLike,
@@ -41,23 +42,6 @@ if TYPE_CHECKING:
 _MOST_DESIGNS = 100
 _MEASURING = 0.9  # of the progress
 _WHOLE = ("variable_degree", "forecast_n", "forecast_iterations")
-
-
-@contextlib.contextmanager
-def _about(name: object) -> Iterator[None]:
-    """Errors and notes say which design they are about."""
-
-    def named(message: object) -> str:
-        return str(message) if str(message).startswith(f"{name}:") else f"{name}: {message}"
-
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", Note)
-            yield
-    except InputError as error:
-        raise type(error)(named(error)) from None
-    for entry in caught:
-        warnings.warn(named(entry.message), entry.category, stacklevel=2)
 
 
 def _completed(source: DesignLike, perspective: str | None, **options: Any) -> Subject:
@@ -87,19 +71,6 @@ def _forecast(name: str, subject: Subject, n: int | None, iterations: int | None
     return Compared(
         name, design, forecast(subject, n, iterations=iterations) if compresses else None
     )
-
-
-@contextlib.contextmanager
-def _filling(folder: Path) -> Iterator[None]:
-    """The folder, which goes again if it is new and the work leaves nothing in it."""
-    new = not folder.exists()
-    make_folder(folder)
-    try:
-        yield
-    finally:
-        with contextlib.suppress(OSError):
-            if new:
-                folder.rmdir()
 
 
 def compare(
@@ -156,16 +127,16 @@ def compare(
     lacking["problem"] = None if problem is None else problem_or_source(problem)
     subjects = []
     for place, source in enumerate(sources, 1):
-        with _about(source if isinstance(source, str | Path) else f"design {place}"):
+        with about(source if isinstance(source, str | Path) else f"design {place}"):
             subjects.append(_completed(source, perspective, **lacking))
     names = [name.text for name in names_of(subjects, map(described, subjects), label)]
     paths = [folder / f"{figure}.{kind}" for figure in FIGURES for kind in KINDS]
     paths += [folder / f"table.{kind}" for kind in TABLE_KINDS]
-    with _filling(folder), resumable(checkpoint) as store:
+    with filling(folder), resumable(checkpoint) as store:
         files.check_outputs(paths, [*sources, problem])
         entries = []
         for name, subject in zip(names, subjects, strict=True):
-            with _about(name):
+            with about(name):
                 entries.append(_forecast(name, subject, n, iterations))
                 if not measure and (caveat := entries[-1].caveat):
                     note(caveat)
@@ -174,7 +145,7 @@ def compare(
             def report(share: float, place: int = place) -> None:
                 workers.report(_MEASURING * (place + share) / count)
 
-            with _about(names[place]):
+            with about(names[place]):
                 run: dict[str, Any] = {"iterations": iterations, "blocks": blocks, "seed": seed}
                 found = validate(subject, n, jobs=jobs, progress=report, checkpoint=store, **run)
             entries[place] = dataclasses.replace(entries[place], measured=found)

@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ddopt.api.measuring import check_run
 from ddopt.api.opening import DesignLike, design_of, open_subject
-from ddopt.formats.format import Format
-from ddopt.formats.registry import format_of
 from ddopt.plots import gallery
 from ddopt.plots.report import write_report
 from ddopt.theory.methods import check_method
+from ddopt.workflows.grids import MAX_CELLS, cell_store, listed, table_outputs
 from ddopt.workflows.tabulating import Cell, tabulate
 from ddopt.workflows.workers import Workers
 from quantizer.toolkit import (
-    Checkpoints,
-    InputError,
     MappingLike,
     ProblemLike,
     Progress,
@@ -33,28 +30,7 @@ from quantizer.toolkit import (
 if TYPE_CHECKING:
     import pandas
 
-_MAX_CELLS = 100_000
 _EXAMPLE = "mse4-db11"
-
-
-def _listed(values: object) -> list[Any]:
-    if isinstance(values, Iterable) and not isinstance(values, str | Mapping):
-        return list(values)
-    return [values]
-
-
-def _table_outputs(
-    given: list[Any], format: str | None, inputs: list[Any]
-) -> list[tuple[Path, Format]]:
-    paths, outputs = list(map(files.as_path, given)), []
-    files.check_outputs(paths, inputs)
-    if format is not None and len(paths) > 1:
-        raise InputError("several outputs take their formats from their extensions; omit --format")
-    for path in paths:
-        if (kind := format_of(path, format)) is None or kind.write_table is None:
-            raise InputError(f"cannot write a table as {path}; use .csv, .tsv, .md or .tex")
-        outputs.append((path, kind))
-    return outputs
 
 
 def table(
@@ -101,22 +77,19 @@ def table(
     [2, 3, 5, 6]
     """
     check_run(blocks, seed, jobs, iterations=iterations)
-    named = _listed(problems)
-    outputs = _table_outputs([] if output is None else _listed(output), format, named)
-    if compact and not any(kind.table_digits for _, kind in outputs):
-        raise InputError("--compact is a layout of Markdown and LaTeX; add -o with .md or .tex")
+    named = listed(problems)
+    outputs = table_outputs(output, format, compact, named)
     if max_distinct is not None:
         max_distinct = whole_number("the number of distinct degrees", max_distinct, 1)
-    store = Checkpoints(Path(f"{outputs[0][0]}.cells") if outputs else None)
     axes: tuple[list[Any], ...] = (
         [problem_or_source(problem) for problem in named],
-        [None if rate is None else real_number("a rate", rate) for rate in _listed(rates)],
+        [None if rate is None else real_number("a rate", rate) for rate in listed(rates)],
         [
             d if d is None else whole_number("a variable degree", d, 1)
-            for d in _listed(variable_degrees)
+            for d in listed(variable_degrees)
         ],
     )
-    whole_number("the number of cells", len(axes[0]) * len(axes[1]) * len(axes[2]), 1, _MAX_CELLS)
+    whole_number("the number of cells", len(axes[0]) * len(axes[1]) * len(axes[2]), 1, MAX_CELLS)
     common: dict[str, Any] = {
         "method": check_method(method),
         "max_degree": None if max_degree is None else whole_number("the degree cap", max_degree, 2),
@@ -139,7 +112,10 @@ def table(
         for problem, rate, degree in itertools.product(*(dict.fromkeys(axis) for axis in axes))
     ]
     return tabulate(
-        cells, Workers(jobs, scheduler, progress, store), outputs, compact=bool(compact)
+        cells,
+        Workers(jobs, scheduler, progress, cell_store(outputs)),
+        outputs,
+        compact=bool(compact),
     )
 
 

@@ -1,6 +1,7 @@
 """Every figure, as PDF and PNG with its data."""
 
-from collections.abc import Callable, Iterable
+import contextlib
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -91,6 +92,19 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+
+
+@contextlib.contextmanager
+def filling(folder: Path) -> Iterator[None]:
+    """The folder, which goes again if it is new and the work leaves nothing in it."""
+    new = not folder.exists()
+    make_folder(folder)
+    try:
+        yield
+    finally:
+        with contextlib.suppress(OSError):
+            if new:
+                folder.rmdir()
 
 
 def write_figures(

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import functools
-import itertools
 import json
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
 
@@ -15,30 +13,19 @@ from ddopt.formats.degrees.rows import columns_of, data_rows, printable_rows
 from ddopt.formats.format import Format, Writing
 from ddopt.model.design import Design
 from ddopt.optimize.planning import planned_design
-from ddopt.workflows import cluster
 from ddopt.workflows.exporting import with_digits
-from ddopt.workflows.finished import finished_cells
-from ddopt.workflows.release import release
+from ddopt.workflows.grids import Outcome, outcomes_of, write_tables
 from ddopt.workflows.validating import measure_design
 from ddopt.workflows.workers import Workers
 from quantizer.toolkit import (
-    Checkpoints,
-    InputError,
     MappingLike,
-    Note,
     Problem,
-    ResourceError,
     Source,
     files,
-    note,
-    worker_count,
 )
 
 if TYPE_CHECKING:
     import pandas
-
-Outcome = dict[str, Any]
-"""A cell's design file or None, its `error` and `note`, and whether the error is `passing`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,39 +54,25 @@ class Cell:
         return vars(self) | {"problem": self.problem.definition}
 
 
-def _compute(cell: Cell) -> Outcome:
-    outcome: Outcome = {"design": None, "error": None, "passing": False}
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", Note)
-        try:
-            result, _ = planned_design(
-                cell.problem,
-                mapping=cell.mapping,
-                rate=cell.rate,
-                variable_degree=cell.variable_degree,
-                method=cell.method,
-                max_degree=cell.max_degree,
-                max_distinct=cell.max_distinct,
-                n=cell.n,
-            )
-            if cell.digits is not None:
-                result = cast(Design, with_digits(result, cell.digits, "edge"))
-            outcome["design"] = result.to_dict()
-            if cell.validate:
-                measured = measure_design(
-                    result,
-                    Workers(1),
-                    iterations=cell.iterations,
-                    blocks=cell.blocks,
-                    seed=cell.seed,
-                )
-                outcome["design"] = result.with_validation(measured).to_dict()
-        except (ResourceError, MemoryError) as error:
-            outcome |= {"error": str(error) or "the machine ran out of memory", "passing": True}
-        except InputError as error:
-            outcome["error"] = str(error)
-    notes = (str(entry.message) for entry in caught if issubclass(entry.category, Note))
-    return outcome | {"note": "; ".join(notes)}
+def _designed(cell: Cell) -> Iterator[dict[str, Any]]:
+    result, _ = planned_design(
+        cell.problem,
+        mapping=cell.mapping,
+        rate=cell.rate,
+        variable_degree=cell.variable_degree,
+        method=cell.method,
+        max_degree=cell.max_degree,
+        max_distinct=cell.max_distinct,
+        n=cell.n,
+    )
+    if cell.digits is not None:
+        result = cast(Design, with_digits(result, cell.digits, "edge"))
+    yield result.to_dict()
+    if cell.validate:
+        measured = measure_design(
+            result, Workers(1), iterations=cell.iterations, blocks=cell.blocks, seed=cell.seed
+        )
+        yield result.with_validation(measured).to_dict()
 
 
 def _rows(cell: Cell, outcome: Outcome, printed: int | None) -> list[dict[str, Any]]:
@@ -119,31 +92,6 @@ def _rows(cell: Cell, outcome: Outcome, printed: int | None) -> list[dict[str, A
     return [row | remarks for row in rows]
 
 
-def _outcomes(cells: Sequence[Cell], workers: Workers, kept: list[Checkpoints]) -> list[Outcome]:
-    stores, outcomes = [workers.store.of("table", release()), *kept], dict[int, Outcome]()
-    for i, cell in enumerate(cells):
-        saved = [store.get(cell.identity) for store in stores]
-        if found := next(filter(None, saved), None):
-            outcomes[i] = found
-            for store in itertools.compress(kept, (not entry for entry in saved[1:])):
-                store.put(cell.identity, found)
-    waiting = [i for i in range(len(cells)) if i not in outcomes]
-    items = [cells[i] for i in waiting]
-    if not items:
-        workers.report(1)
-        return [outcomes[i] for i in range(len(cells))]
-    if workers.scheduler is None:
-        finished = cluster.on_cores(worker_count(workers.jobs), _compute, items)
-    else:
-        finished = cluster.on_dask(workers.scheduler, _compute, items)
-    for place, outcome in finished:
-        for store in () if outcome["passing"] else stores:
-            store.put(items[place].identity, outcome)
-        outcomes[waiting[place]] = outcome
-        workers.report(len(outcomes) / len(cells))
-    return [outcomes[i] for i in range(len(cells))]
-
-
 def tabulate(
     cells: Sequence[Cell],
     workers: Workers,
@@ -154,7 +102,7 @@ def tabulate(
     """Compute the cells, and write each output. Checkpoints stay if a cell is worth a retry."""
     import pandas
 
-    outcomes = _outcomes(cells, workers, finished_cells(path for path, _ in outputs))
+    outcomes = outcomes_of(cells, _designed, workers, outputs)
 
     @functools.cache
     def all_rows(printed: int | None) -> list[dict[str, Any]]:
@@ -166,12 +114,7 @@ def tabulate(
             all_rows(kind.table_digits), Writing(cells[0].digits, compact=compact)
         )
 
-    for path, content in [(path, text(kind)) for path, kind in outputs]:
-        files.write_text(path, content)
-    if failed := sum(outcome["passing"] for outcome in outcomes):
-        note(f"{failed} of the cells lacked memory, and are not infeasible; run the same again")
-    else:
-        workers.store.clear()
+    write_tables(outputs, text, outcomes, workers)
     rows = all_rows(None)
     frame = pandas.DataFrame(rows, columns=columns_of(rows))
     whole = (

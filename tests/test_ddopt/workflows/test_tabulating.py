@@ -22,9 +22,9 @@ def cache(tmp_path_factory, monkeypatch):
 @pytest.fixture
 def computed(monkeypatch):
     """The bit degree of each cell that is computed."""
-    degrees, compute = [], ddopt.workflows.tabulating._compute
+    degrees, compute = [], ddopt.workflows.tabulating._designed
     monkeypatch.setattr(
-        "ddopt.workflows.tabulating._compute",
+        "ddopt.workflows.tabulating._designed",
         lambda cell: degrees.append(cell.variable_degree) or compute(cell),
     )
     return degrees
@@ -71,9 +71,9 @@ def test_a_killed_sweep_resumes_with_nothing_lost_or_repeated(tmp_path, monkeypa
     process.send_signal(signal.SIGKILL)
     process.wait()
     saved, computed = len(list(tmp_path.glob("t.csv.cells/*.json"))), []
-    compute = ddopt.workflows.tabulating._compute
+    compute = ddopt.workflows.tabulating._designed
     monkeypatch.setattr(
-        "ddopt.workflows.tabulating._compute", lambda cell: computed.append(cell) or compute(cell)
+        "ddopt.workflows.tabulating._designed", lambda cell: computed.append(cell) or compute(cell)
     )
     frame = ddopt.table("mse:2", [0.4, 0.45], range(7, 13), jobs=1, output=tmp_path / "t.csv")
     assert 0 < len(computed) == 12 - saved

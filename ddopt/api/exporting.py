@@ -1,5 +1,7 @@
 """Writing designs and codes in any format."""
 
+import os
+
 from ddopt.api.opening import DesignLike, open_subject
 from ddopt.formats.beside import check_beside
 from ddopt.formats.format import Format, Writing
@@ -8,7 +10,9 @@ from ddopt.ldpc.api.opening import open_ensemble
 from ddopt.ldpc.formats.reading import is_ldpc
 from ddopt.ldpc.model.code import Code
 from ddopt.ldpc.model.design import Design
-from ddopt.ldpc.workflows.exporting import export_code, export_design
+from ddopt.ldpc.named.names import named
+from ddopt.ldpc.theory.protograph import Protograph
+from ddopt.ldpc.workflows.exporting import export_code, export_design, export_protograph
 from ddopt.model.exported import Exported
 from ddopt.workflows.exporting import export_degrees, export_matrix
 from quantizer.toolkit import InputError, MappingLike, ProblemLike, files, instance, whole_number
@@ -34,8 +38,16 @@ def target_format(
     return kind
 
 
+def is_ldpc_source(source: object) -> bool:
+    """Whether `export` takes it as LDPC. `regular:` names an LDGM ensemble here."""
+    if isinstance(source, str) and not os.path.exists(source):
+        is_regular = source.strip().lower().startswith("regular")
+        return not is_regular and named(source.strip()) is not None
+    return isinstance(source, Protograph) or is_ldpc(source)
+
+
 def export(
-    source: "DesignLike | Design | Code",
+    source: "DesignLike | Design | Code | Protograph",
     path: files.PathLike,
     format: str | None = None,
     *,
@@ -49,7 +61,8 @@ def export(
 ) -> Exported:
     """Write a design's degrees, or a code's matrix or realised degrees, by extension or `format`.
 
-    It takes the designs and codes of `ddopt.ldpc` too.
+    It takes the designs, codes and named codes of `ddopt.ldpc` too. In Markdown and LaTeX, a
+    quasi-cyclic code becomes its table of shifts, and a protograph its counts of edges.
 
     Args:
         digits: Round the fractions, keeping their sum at 1. The result gives their own threshold.
@@ -68,15 +81,21 @@ def export(
     files.check_outputs([path, beside], [source, problem])
     kind = target_format(path, format, padding=padding, orientation=orientation, beside=beside)
     digits = None if digits is None else whole_number("digits", digits, 1, 15)
-    if compact and (kind.table_digits is None or is_ldpc(source)):
-        raise InputError("--compact is a layout for LDGM degrees in Markdown or LaTeX (.md, .tex)")
+    if compact and kind.table_digits is None:
+        raise InputError("--compact is a layout for degrees in Markdown or LaTeX (.md, .tex)")
     options = Writing(digits, bool(padding), orientation, bool(compact))
-    if is_ldpc(source):
+    if is_ldpc_source(source):
         if not (beside is None and problem is None and mapping is None):
             raise InputError("an LDPC code has no problem, mapping or dither; leave those out")
         opened = open_ensemble(source)  # type: ignore[arg-type]
-        if opened.code is not None and opened.design is None:
+        if opened.design is None and compact:
+            raise InputError(
+                "--compact lists a design's degrees; make one with `ddopt ldpc analyze -o`"
+            )
+        if opened.design is None and opened.code is not None:
             return export_code(opened.code, path, kind, options)
+        if opened.design is None and opened.protograph is not None:
+            return export_protograph(opened.protograph, path, kind, options)
         if opened.design is None:
             raise InputError(f"{source} names no channel; use `ddopt ldpc analyze --channel C -o`")
         return export_design(opened.design, path, kind, options)

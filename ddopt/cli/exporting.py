@@ -4,12 +4,12 @@ from dataclasses import astuple
 from typing import Annotated, Any
 
 import ddopt
+from ddopt.api.exporting import is_ldpc_source
 from ddopt.cli import options as o
 from ddopt.cli.groups import grouped
 from ddopt.cli.printing import print_json, say, shown, working
 from ddopt.cli.reading import DesignOptions
 from ddopt.formats.registry import NAMES
-from ddopt.ldpc.formats.reading import is_ldpc
 from quantizer.toolkit import files
 
 
@@ -31,7 +31,7 @@ def export(
     files.check_outputs([output, beside], [source, reading.problem])
     with working("Exporting"):
         subject: Any = source
-        if not is_ldpc(source):
+        if not is_ldpc_source(source):
             subject = reading.open(source)
         elif any(astuple(reading)):
             raise ddopt.InputError("an LDPC design says all that is needed; leave out the options")

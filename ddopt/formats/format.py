@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, BinaryIO, ClassVar, Self, TypeAlias
 
 import numpy as np
+import scipy
 
 from ddopt.model.design import Design
 from ddopt.theory.ensemble import Ensemble
@@ -16,7 +17,8 @@ from quantizer.toolkit import Array, Code, Graph, files
 class Degrees:
     """Edge fractions, with whatever else the file states.
 
-    `by_custom` is set where only the names λ and ρ tell the checks from the bits.
+    `by_custom` is set where only the names λ and ρ tell the checks from the bits. `number` is a
+    design's own in a table of LDPC designs.
     """
 
     checks: dict[int, float]
@@ -25,6 +27,7 @@ class Degrees:
     mapping: Any = None
     rate: float | None = None
     by_custom: bool = False
+    number: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,17 @@ class EdgeCounts:
     """A protograph: `counts[i, j]` edges join check `i` to variable node `j`."""
 
     counts: Array
+
+
+@dataclass(frozen=True, eq=False)
+class BaseTable:
+    """A base matrix for print: shifts, or counts of edges. The caption's symbols are in LaTeX.
+
+    `entries` holds each block's number plus 1, so that 0 is an empty block.
+    """
+
+    entries: "scipy.sparse.csc_array"
+    caption: str
 
 
 @dataclass(frozen=True)
@@ -169,6 +183,7 @@ class Format:
         table_digits: Of its fractions by default, if it is for print. It then has a compact layout.
         perspective: Of the fractions that it holds.
         write_sides, write_checks: For LDPC's degrees and for `H`, where the file names its parts.
+        write_sides_table, write_base: The text of several LDPC designs' rows; of a base matrix.
         holds_record: Whether it has room for every field of a design.
         holds_unsent: Whether it has room for this matrix's punctured and shortened columns.
         for_ldpc_tools: Whether its readers take our checks for their variable nodes.
@@ -190,6 +205,8 @@ class Format:
     write_code: Callable[[BinaryIO, Code], object] | None = None
     write_sides: SidesWriter | None = None
     write_checks: Callable[[BinaryIO, ParityChecks], object] | None = None
+    write_sides_table: Callable[[Sequence[Record], Writing], str] | None = None
+    write_base: Callable[[BaseTable], str] | None = None
     holds_unsent: Callable[[ParityChecks], bool] = lambda _: False
     table_digits: int | None = None
     perspective: str = "edge"

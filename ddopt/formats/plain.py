@@ -8,7 +8,7 @@ from ddopt.formats.degrees.polynomials import holds_expression, read_expression
 from ddopt.formats.degrees.table_layouts import role_of
 from ddopt.formats.degrees.tables import is_table, read_tables
 from ddopt.formats.format import Content, Format, Opening, Reading
-from ddopt.formats.matrices import grids
+from ddopt.formats.matrices import base_tables, grids
 from ddopt.formats.text import sheets
 from ddopt.formats.text.c_arrays import has_c_arrays, read_c_arrays
 from ddopt.formats.text.cells import tidy
@@ -62,9 +62,10 @@ def read_content(text: str, options: Reading) -> Content:
         return from_variables(read_octave(text), options)
     if has_c_arrays(text := tidy(text)):
         return from_variables(read_c_arrays(text), options)
+    base_tables.refuse_to_read(text)
     text = _bracketed(text)
-    if options.ldpc and (both := side_tables.read_table(text)):
-        return [both]
+    if options.ldpc and (designs := side_tables.read_table(text, options.columns)):
+        return designs
     tabular = options.read_as not in grids.LAYOUTS and is_table(text)
     if not tabular and (matrix := _matrix(text, options)):
         refuse_unused("a matrix in text", variable=options.variable, columns=options.columns)

@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from typing import BinaryIO
 
 from ddopt.formats import plain
-from ddopt.formats.degrees import compact, side_tables, typeset
+from ddopt.formats.degrees import compact, side_listings, side_tables, typeset
 from ddopt.formats.degrees.compact_rows import listings
 from ddopt.formats.degrees.rows import data_rows, printable_rows, to_csv
-from ddopt.formats.format import BothSides, Format, Record, SidesWriter, Writing
+from ddopt.formats.format import BaseTable, BothSides, Format, Record, SidesWriter, Writing
+from ddopt.formats.matrices import base_tables
 from ddopt.model.design import Design
 from ddopt.theory.ensemble import Ensemble
 
@@ -15,9 +16,9 @@ _PRINTED_DIGITS = 6
 _OPTIONS = ("columns", "variable")
 
 
-def _sides(render: Callable[[BothSides, int], str]) -> SidesWriter:
+def _sides(render: Callable[[BothSides, Writing], str]) -> SidesWriter:
     def write(file: BinaryIO, sides: BothSides, options: Writing) -> str:
-        file.write(render(sides, options.digits or _PRINTED_DIGITS).encode())
+        file.write(render(sides, options).encode())
         return "It holds both sides."
 
     return write
@@ -36,6 +37,7 @@ def _delimited(name: str, delimiter: str) -> Format:
         write_sides=_sides(lambda sides, _: side_tables.to_delimited(sides, delimiter)),
         write_degrees=write,
         write_table=lambda rows, _: to_csv(rows, delimiter),
+        write_sides_table=lambda rows, _: to_csv(rows, delimiter),
     )
 
 
@@ -45,6 +47,8 @@ def _typeset(
     by_column: Callable[[Sequence[Record], int], str],
     by_pairs: Callable[[Sequence[compact.Listing], int], str],
     by_side: Callable[[BothSides, int], str],
+    by_tables: Callable[[Sequence[typeset.Table]], str],
+    by_blocks: Callable[[BaseTable], str],
 ) -> Format:
     def render(rows: Sequence[Record], options: Writing) -> str:
         digits = options.digits or _PRINTED_DIGITS
@@ -54,10 +58,23 @@ def _typeset(
         rows = printable_rows(subject, options.digits or _PRINTED_DIGITS)
         file.write(render(rows, options).encode())
 
+    def render_ldpc(rows: Sequence[Record], options: Writing) -> str:
+        designs = side_listings.listings(rows, digits := options.digits or _PRINTED_DIGITS)
+        if options.compact:
+            return by_pairs(designs, digits)
+        return by_tables(side_listings.in_columns(designs, digits))
+
+    def render_sides(sides: BothSides, options: Writing) -> str:
+        if options.compact:
+            return render_ldpc(side_listings.rows_of_design(sides.record.fields), options)
+        return by_side(sides, options.digits or _PRINTED_DIGITS)
+
     return Format(
         name=name,
         aliases=(alias,),
-        write_sides=_sides(by_side),
+        write_sides=_sides(render_sides),
+        write_sides_table=render_ldpc,
+        write_base=by_blocks,
         read=plain.read_file,
         options=_OPTIONS,
         write_degrees=write,
@@ -68,6 +85,20 @@ def _typeset(
 
 CSV, TSV = _delimited("csv", ","), _delimited("tsv", "\t")
 MARKDOWN = _typeset(
-    "markdown", "md", typeset.to_markdown, compact.to_markdown, side_tables.to_markdown
+    "markdown",
+    "md",
+    typeset.to_markdown,
+    compact.to_markdown,
+    side_tables.to_markdown,
+    typeset.in_markdown,
+    base_tables.to_markdown,
 )
-LATEX = _typeset("latex", "tex", typeset.to_latex, compact.to_latex, side_tables.to_latex)
+LATEX = _typeset(
+    "latex",
+    "tex",
+    typeset.to_latex,
+    compact.to_latex,
+    side_tables.to_latex,
+    typeset.in_latex,
+    lambda base: typeset.latex_document(base_tables.latex_lines(base)),
+)

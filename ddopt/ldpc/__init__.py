@@ -7,6 +7,7 @@ from ddopt.ldpc.api.analyzing import analyze
 from ddopt.ldpc.api.building import build, catalog
 from ddopt.ldpc.api.designing import design
 from ddopt.ldpc.api.plotting import plot_ebp, plot_exit, plot_waterfall
+from ddopt.ldpc.api.publishing import compare, decade_table, table
 from ddopt.ldpc.api.simulating import simulate
 from ddopt.ldpc.model.analysis import Analysis
 from ddopt.ldpc.model.code import Code
@@ -27,9 +28,12 @@ __all__ = [
     "analyze",
     "build",
     "catalog",
+    "compare",
+    "decade_table",
     "design",
     "plot_ebp",
     "plot_exit",
     "plot_waterfall",
     "simulate",
+    "table",
 ]

@@ -45,6 +45,8 @@ LINES = [
     "ldpc catalog",
     "ldpc encode 5g:40,100 bits.npy -o words.npy",
     "ldpc decode 5g:40,100 data.npy -o messages.npy",
+    "ldpc compare 5g:40,100 h.qc --channel biawgn --ebn0 1,2 --frames 20 -o waterfalls",
+    "ldpc table --channel bec --rate 0.4 --max-degree 6 --jobs 1",
 ]
 
 

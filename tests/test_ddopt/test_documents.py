@@ -99,9 +99,14 @@ def test_the_tutorial_runs_and_shows_the_lines_that_are_printed(cli, blank_figur
 
 
 def test_the_ldpc_page_runs_and_names_all_of_its_module(cli):
-    run_examples(page := ROOT / "docs/ldpc.md", cli)
-    text = page.read_text()
+    run_examples(ROOT / "docs/ldpc.md", cli)
+    text = "".join(page.read_text() for page in ROOT.glob("docs/ldpc*.md"))
     assert [name for name in ddopt.ldpc.__all__ if not re.search(rf"[`.]{name}\b", text)] == []
+
+
+def test_the_page_on_publishing_ldpc_results_runs(cli, blank_figures):
+    frame = run_examples(ROOT / "docs/ldpc-publishing.md", cli)["frame"]
+    assert frame["noise_at_1e-1"].notna().all()
 
 
 def test_the_scipy_script_reproduces_our_reconstruction(cli):

@@ -4,7 +4,7 @@ from typing import Any
 
 import typer
 
-from ddopt.cli.ldpc import building, coding, designing, simulating
+from ddopt.cli.ldpc import building, coding, designing, publishing, simulating
 
 app = typer.Typer(no_args_is_help=True, help="Design, build, use and simulate LDPC codes.")
 _COMMANDS: list[Any] = [
@@ -15,6 +15,8 @@ _COMMANDS: list[Any] = [
     coding.encode,
     coding.decode,
     simulating.simulate,
+    publishing.compare,
+    publishing.table,
 ]
 for _command in _COMMANDS:
     app.command()(_command)

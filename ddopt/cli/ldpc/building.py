@@ -30,7 +30,7 @@ def build(
     reading: lo.EnsembleOptions,
     json: o.Json = False,
 ) -> None:
-    """Make a quasi-cyclic H, as .alist, .qc, .mtx, .mat or .npz."""
+    """Make a quasi-cyclic H, as .alist, .qc, .mtx, .mat or .npz; or its shifts, as .tex or .md."""
     layout: dict[str, Any] = {"padding": padding, "orientation": orientation}
     files.check_outputs([output], [source])
     check_matrix_format(target_format(output, format, **layout))

@@ -73,12 +73,16 @@ class UnsentOptions:
     puncture: Puncture = None
     shorten: Shorten = None
 
-    def open(self, source: str, **more: Any) -> Opened:
-        """By these options, a subclass's, and those that the command holds itself."""
-        options = asdict(self) | more
+    def arguments(self) -> dict[str, Any]:
+        """These options and a subclass's, as the Python functions take them."""
+        options = asdict(self)
         for name in ("puncture", "shorten"):
             options[name] = o.listed(options[name], int, f"--{name}", _LONGEST_RANGE)
-        return open_ensemble(source, **options)
+        return options
+
+    def open(self, source: str, **more: Any) -> Opened:
+        """By these options, and those that the command holds itself."""
+        return open_ensemble(source, **self.arguments() | more)
 
 
 @dataclass(frozen=True)

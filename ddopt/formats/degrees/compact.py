@@ -46,7 +46,7 @@ class Found(NamedTuple):
     lists: dict[str, list[tuple[int, str, str]]]
 
 
-def _labels(parts: Sequence[Mapping[str, object]]) -> list[str]:
+def labels_of(parts: Sequence[Mapping[str, object]]) -> list[str]:
     """Every label, in the order of the fullest part."""
     return list(dict.fromkeys(key for part in sorted(parts, key=len, reverse=True) for key in part))
 
@@ -59,7 +59,10 @@ def to_markdown(designs: Sequence[Listing], digits: int) -> str:
     |---|---|
     | 0.5 | (2, 0.25), (7, 0.75) |
     """
-    headings, sides = _labels([d.headings for d in designs]), _labels([d.lists for d in designs])
+    headings, sides = (
+        labels_of([d.headings for d in designs]),
+        labels_of([d.lists for d in designs]),
+    )
     rows = [[*headings, *(side + _PAIRS for side in sides)]]
     for design in designs:
         lists = (design.lists.get(side, {}).items() for side in sides)
@@ -90,7 +93,7 @@ class _Grid(NamedTuple):
 
     @classmethod
     def of(cls, designs: Sequence[Listing], digits: int) -> "_Grid":
-        sides = _labels([design.lists for design in designs])
+        sides = labels_of([design.lists for design in designs])
         lists = [pairs for design in designs for pairs in design.lists.values()]
         top = max((max(pairs) for pairs in lists), default=1)
         room = _LETTERS

@@ -6,20 +6,21 @@ from collections.abc import Sequence
 from ddopt.formats.degrees import typeset
 from ddopt.formats.degrees.fractions import edge_fractions
 from ddopt.formats.degrees.rows import to_csv
+from ddopt.formats.degrees.side_listings import SIDES, Entry, printed_entries
 from ddopt.formats.format import BothSides, Degrees
 from ddopt.formats.text.cells import DELIMITERS, TOTAL, Row, required_number, rows_of
+from ddopt.formats.text.choices import listing
 from ddopt.theory.ensemble import reweighted, rounded
 from quantizer.toolkit import InputError
 
 _HEADINGS = "Side", "Degree", "Edge fraction", "Node fraction"
 _COLUMNS = tuple(heading.lower().replace(" ", "_") for heading in _HEADINGS)
-_SIDES = "variable", "check"
 
 
 def to_delimited(sides: BothSides, delimiter: str) -> str:
     rows = [
         {**dict(zip(_COLUMNS, (side, degree, edges[degree], nodes), strict=True)), **sides.about}
-        for side, edges in zip(_SIDES, (sides.lambda_, sides.rho), strict=True)
+        for side, edges in zip(SIDES, (sides.lambda_, sides.rho), strict=True)
         for degree, nodes in reweighted(edges, -1).items()
     ]
     return to_csv(rows, delimiter)
@@ -28,7 +29,7 @@ def to_delimited(sides: BothSides, delimiter: str) -> str:
 def _printed(sides: BothSides, digits: int) -> list[Sequence[str]]:
     """The headings and the rows, with fractions that sum to 1 as they are printed."""
     rows: list[Sequence[str]] = [_HEADINGS]
-    for side, edges in zip(_SIDES, (sides.lambda_, sides.rho), strict=True):
+    for side, edges in zip(SIDES, (sides.lambda_, sides.rho), strict=True):
         nodes = rounded(reweighted(edges, -1), digits)
         rows += [
             (side, str(degree), f"{share:.{digits}f}", f"{nodes.get(degree, 0):.{digits}f}")
@@ -53,34 +54,62 @@ def _key(cell: str) -> str:
     return re.sub(r"[\W_]+", "_", cell.lower()).strip("_")
 
 
-def _entries(rows: list[Row]) -> Degrees | None:
+def _entries(rows: list[Row]) -> list[Entry]:
     heads = [i for i, (_, cells) in enumerate(rows) if set(_COLUMNS[:3]) <= set(map(_key, cells))]
     if not heads:
-        return None
-    keys = list(map(_key, rows[heads[0]][1]))
-    sides: dict[str, list[tuple[int, float, float]]] = {side: [] for side in _SIDES}
+        return []
+    keys, entries = list(map(_key, rows[heads[0]][1])), []
     for line, cells in (row for i, row in enumerate(rows) if i > heads[0] and i not in heads):
         side, degree, share = ("".join(cells[keys.index(key) :][:1]) for key in _COLUMNS[:3])
-        if _key(side) in sides:
-            numbers = (
-                required_number(degree, line, "the degree"),
-                required_number(share, line, "the fraction"),
+        design = "".join(cells[keys.index("design") :][:1]) if "design" in keys else ""
+        if _key(side) in SIDES:
+            entries.append(
+                Entry(design if design.isdecimal() else "", _key(side), line, degree, share)
             )
-            sides[_key(side)].append((line, *numbers))
         elif re.search("[0-9]", degree) and not TOTAL.fullmatch(side):
             raise InputError(f"line {line}: the side is {side!r}; it must be variable or check")
-    for side, entries in sides.items():
-        if not entries:
+    if not entries:
+        raise InputError("the table has no row whose side is variable")
+    return entries
+
+
+def _degrees(entries: list[Entry]) -> Degrees:
+    sides = []
+    for side in SIDES:
+        numbers = [
+            (
+                entry.line,
+                required_number(entry.degree, entry.line, "the degree"),
+                required_number(entry.share, entry.line, "the fraction"),
+            )
+            for entry in entries
+            if entry.side == side
+        ]
+        if not numbers:
             raise InputError(f"the table has no row whose side is {side}")
-    variables, checks = (edge_fractions(sides[side], "edge", side) for side in _SIDES)
-    return Degrees(variables, checks)
+        sides.append(edge_fractions(numbers, "edge", side))
+    design = entries[0].design
+    return Degrees(sides[0], sides[1], number=int(design) if design.isdecimal() else None)
 
 
-def read_table(text: str) -> Degrees | None:
-    """The degrees, if the tidied text is such a table."""
-    if not re.search(r"\bside\b", text[:4096], re.IGNORECASE):
-        return None
-    found = _entries(typeset.typeset_rows(text))
-    for delimiter in DELIMITERS:
-        found = found or _entries(list(rows_of(text, delimiter)))
-    return found
+def read_table(text: str, columns: tuple[str, ...] | None = None) -> list[Degrees]:
+    """Each design, if the tidied text is such a table or one of several designs.
+
+    `columns` chooses among designs that have numbers.
+    """
+    found = printed_entries(text)
+    if not found and re.search(r"\bside\b", text[:4096], re.IGNORECASE):
+        found = _entries(typeset.typeset_rows(text))
+        for delimiter in DELIMITERS:
+            found = found or _entries(list(rows_of(text, delimiter)))
+    designs: dict[str, list[Entry]] = {}
+    for entry in found:
+        designs.setdefault(entry.design, []).append(entry)
+    if columns is None or not any(designs):
+        return list(map(_degrees, designs.values()))
+    if (wanted := ",".join(columns)) not in designs:
+        raise InputError(
+            f"the table has no degrees for design {wanted}; --columns takes one of "
+            f"{listing(designs)}"
+        )
+    return [_degrees(designs[wanted])]

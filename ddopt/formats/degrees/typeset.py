@@ -4,7 +4,7 @@ import html
 import itertools
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ddopt.formats.degrees import wording
@@ -46,7 +46,7 @@ _HEADINGS = {  # column: its label and the format of its values
     "seed": ("Seed", "d"),
 }
 _READ = ("problem", "rate", "variable_degree", "variable_edge_fractions", "mapping", "threshold")
-_SPANNED = ("Problem", "Mapping", "Method")  # LaTeX says these once if all columns agree
+_SPANNED = ("Problem", "Mapping", "Method", "Channel")  # LaTeX says these once if all agree
 _CAPTION = "Edge fractions $v_d$"
 _BITS, _LABELS = "Edges at bits of degree", "Labels of symbols"
 _LABELS_IN_A_CELL = 4
@@ -65,10 +65,13 @@ Column = dict[tuple[int, int, str], str]
 """A design's cells, by their heading's place, their place under it, and their label."""
 
 
-class _Table(NamedTuple):
+class Table(NamedTuple):
+    """Labels and the caption, which heads the fractions, are markup. The rest is plain text."""
+
     headings: Section
     fractions: Section
     remarks: list[str]
+    caption: str = _CAPTION
 
 
 def _cells(row: Record, key: str) -> list[tuple[int, str, str]]:
@@ -102,7 +105,7 @@ def _is_spanned(label: str, cells: list[str]) -> bool:
     return label in _SPANNED and len(cells) > 1 and len(set(cells)) == 1
 
 
-def _table(designs: list[list[Record]], digits: int) -> _Table:
+def _table(designs: list[list[Record]], digits: int) -> Table:
     columns = [_column(rows[0]) for rows in designs]
     headings = [
         (key[-1], [column.get(key, "") for column in columns])
@@ -118,10 +121,10 @@ def _table(designs: list[list[Record]], digits: int) -> _Table:
         for i, (row, *_) in enumerate(designs, 1)
         if (remark := row.get("error") or row.get("caveat"))
     ]
-    return _Table(headings, fractions, remarks)
+    return Table(headings, fractions, remarks)
 
 
-def _letters(table: _Table) -> int:
+def _letters(table: Table) -> int:
     rows = [row[1] for row in table.headings + table.fractions if not _is_spanned(*row)]
     return sum(max(map(len, column)) + 2 for column in zip(*rows, strict=True))
 
@@ -135,17 +138,20 @@ def by_design(rows: Sequence[Record]) -> list[list[Record]]:
     return [list(group) for _, group in itertools.groupby(rows, about)]
 
 
-def _tables(rows: Sequence[Record], digits: int) -> list[_Table]:
+def fitted(designs: list[Any], table_of: Callable[[list[Any]], Table]) -> list[Table]:
     """The fewest tables that each fit a page's width. Their columns differ by at most one."""
-    designs = by_design(rows)
-    tables: list[_Table] = []
+    tables: list[Table] = []
     for most in range(_MOST_COLUMNS, 0, -1) if designs else ():
         size, longer = divmod(len(designs), count := -(-len(designs) // most))
         starts = [i * size + min(i, longer) for i in range(count + 1)]
-        tables = [_table(designs[a:b], digits) for a, b in itertools.pairwise(starts)]
+        tables = [table_of(designs[a:b]) for a, b in itertools.pairwise(starts)]
         if max(map(_letters, tables)) <= _MOST_LETTERS:
             break
     return tables
+
+
+def _tables(rows: Sequence[Record], digits: int) -> list[Table]:
+    return fitted(by_design(rows), lambda designs: _table(designs, digits))
 
 
 def markdown_text(text: str) -> str:
@@ -155,10 +161,14 @@ def markdown_text(text: str) -> str:
 
 
 def to_markdown(rows: Sequence[Record], digits: int) -> str:
+    return in_markdown(_tables(rows, digits))
+
+
+def in_markdown(tables: Sequence[Table]) -> str:
     parts = []
-    for headings, fractions, remarks in _tables(rows, digits):
+    for headings, fractions, remarks, caption in tables:
         count = len(headings[0][1])
-        body = [*headings, (f"**{_CAPTION}**", [""] * count), *fractions] if fractions else headings
+        body = [*headings, (f"**{caption}**", [""] * count), *fractions] if fractions else headings
         lines = [f"| {label} | {' | '.join(map(markdown_text, cells))} |" for label, cells in body]
         lines.insert(1, "|---|" + "---:|" * count)
         parts += ["\n".join(lines), *map(markdown_text, remarks)]
@@ -187,6 +197,10 @@ def latex_document(lines: Sequence[str]) -> str:
 
 
 def to_latex(rows: Sequence[Record], digits: int) -> str:
+    return in_latex(_tables(rows, digits))
+
+
+def in_latex(tables: Sequence[Table]) -> str:
     def line(label: str, cells: list[str]) -> str:
         texts = list(map(latex_text, cells))
         if _is_spanned(label, cells):
@@ -194,12 +208,12 @@ def to_latex(rows: Sequence[Record], digits: int) -> str:
         return " & ".join([label.replace("%", r"\%"), *texts]) + r" \\"
 
     lines = []
-    for headings, fractions, remarks in _tables(rows, digits):
+    for headings, fractions, remarks, caption in tables:
         count = len(headings[0][1])
         lines += [rf"\begin{{center}}\footnotesize\begin{{tabular}}{{l{'r' * count}}}", r"\toprule"]
         lines += [line(*row) for row in headings]
         if fractions:
-            lines += [r"\midrule", line(_CAPTION, [""] * count), *(line(*r) for r in fractions)]
+            lines += [r"\midrule", line(caption, [""] * count), *(line(*r) for r in fractions)]
         lines += [r"\bottomrule", r"\end{tabular}\end{center}"]
         lines += [rf"{{\footnotesize {latex_text(remark)}\par}}" for remark in remarks]
     return latex_document(lines)

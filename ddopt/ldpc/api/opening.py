@@ -46,6 +46,7 @@ EnsembleLike: TypeAlias = (
 
 
 Source: TypeAlias = Content | Code | Design | Protograph
+_LISTED = 12  # designs in a message
 
 
 @dataclass(frozen=True)
@@ -137,8 +138,27 @@ def _content(source: Any, options: Reading) -> Source:
     )
 
 
+def _at_stated_rate(found: list[Degrees], rate: float | None) -> list[Degrees]:
+    """The one design of a table from `ldpc table` that has this rate."""
+    rates = [LdpcEnsemble(entry.checks, entry.variables or {}).rate for entry in found]
+    near = [e for e, own in zip(found, rates, strict=True) if rate and abs(own - rate) <= 1e-3]
+    if len(near) == 1:
+        return near
+    choices = "; ".join(
+        f"{entry.number}: rate {own:.4f}, degrees to {max(entry.checks)}"
+        for entry, own in zip(found[:_LISTED], rates, strict=False)
+    )
+    cause = f", and {len(near) or 'none'} of them have rate {rate:g}" if rate else ""
+    raise InputError(
+        f"the table holds {len(found)} designs{cause}; choose one with --rate, or by its number "
+        f"with --columns ({choices}{'; ...' if found[_LISTED:] else ''})"
+    )
+
+
 def _from_degrees(found: list[Degrees], rate: float | None, swap: bool) -> LdpcEnsemble:
     """A `Degrees` names the sides as LDGM does: its checks are our variable nodes."""
+    if len(found) > 1 and found[0].number is not None:
+        found = _at_stated_rate(found, rate)
     if len(found) > 1:
         raise InputError(f"the table holds {len(found)} distributions; choose one with --columns")
     if found[0].variables is not None:

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from ddopt.ldpc.model.analysis import Analysis
+from ddopt.ldpc.model.code import Code
 from ddopt.ldpc.model.simulation import Simulation
-from ddopt.ldpc.plots import figures
+from ddopt.ldpc.plots import figures, waterfalls
 from ddopt.plots.layers import Name
 from ddopt.plots.naming import Labels, drawn, names_of, several
 from quantizer.toolkit import InputError, instance
@@ -53,21 +54,41 @@ def plot_ebp(
     return drawn(figures.plot_ebp, _analyses(analysis, label), ax)
 
 
+def sized(code: Code) -> str:
+    """What a code without a name is called."""
+    length = f"n = {code.n:,}" if len(code.sent) == code.n else f"{len(code.sent):,} bits sent"
+    return f"R = {code.rate:.3g}, {length}"
+
+
+def named_runs(given: Any, label: Labels) -> list[tuple[Simulation, Name]]:
+    """Simulations that can share an axis, each with its name."""
+    runs = [instance("the simulation", run, Simulation) for run in several(given, "simulations")]
+    if len(set(map(waterfalls.noise_label, runs))) > 1:
+        raise InputError("the simulations are of different channels; give each an Axes of its own")
+    mixed = len({run.family.modulation for run in runs}) > 1
+    own = (sized(run.code) + (f", {run.family.modulation}" if mixed else "") for run in runs)
+    return list(zip(runs, names_of(runs, own, label), strict=True))
+
+
 def plot_waterfall(
-    simulation: Simulation | Sequence[Simulation], ax: Axes | None = None, *, label: Labels = None
+    simulation: Simulation | Sequence[Simulation],
+    ax: Axes | None = None,
+    *,
+    label: Labels = None,
+    bound: bool = False,
 ) -> Axes:
     """Frame and bit error rates with their 95% intervals, the threshold and capacity.
 
-    A point without errors shows as an arrowhead at the upper end of its frame error rate.
+    A point without errors shows as an arrowhead at the upper end of its frame error rate. With
+    `bound`, it is the figure of `compare`: frame error rates alone, beside the normal
+    approximation for each size of code.
 
     >>> from ddopt.ldpc import simulate
-    >>> plot_waterfall(simulate("regular:3,6", "bec", n=240, noise=[0.4], frames=20)).get_ylabel()
-    'Error rate'
+    >>> run = simulate("regular:3,6", "bec", n=240, noise=[0.4], frames=20)
+    >>> plot_waterfall(run).get_ylabel(), plot_waterfall(run, bound=True).get_ylabel()
+    ('Error rate', 'Frame error rate')
     """
-    runs = [
-        instance("the simulation", run, Simulation) for run in several(simulation, "simulations")
-    ]
-    if len(set(map(figures.noise_label, runs))) > 1:
-        raise InputError("the simulations are of different channels; give each an Axes of its own")
-    names = names_of(runs, (f"R = {run.code.rate:.3g}, n = {run.code.n:,}" for run in runs), label)
-    return drawn(figures.plot_waterfall, zip(runs, names, strict=True), ax)
+    runs = named_runs(simulation, label)
+    if bound:
+        return waterfalls.plot_comparison(runs, ax)
+    return drawn(waterfalls.plot_waterfall, runs, ax)

@@ -5,10 +5,11 @@ import math
 from typing import BinaryIO
 
 from ddopt.formats.degrees.polynomials import polynomial
-from ddopt.formats.format import BothSides, Format, ParityChecks, Writing
-from ddopt.ldpc.formats.writing import checks_of, sides_of
+from ddopt.formats.format import BaseTable, BothSides, Format, ParityChecks, Writing
+from ddopt.ldpc.formats.writing import checks_of, counts_of, shifts_of, sides_of
 from ddopt.ldpc.model.code import Code
 from ddopt.ldpc.model.design import Design
+from ddopt.ldpc.theory.protograph import Protograph
 from ddopt.model.exported import Exported
 from ddopt.theory.ensemble import reweighted, rounded
 from quantizer.toolkit import InputError, files, note
@@ -16,7 +17,7 @@ from quantizer.toolkit import InputError, files, note
 _PRINTED_DIGITS = 6
 
 
-def _with_digits(design: Design, digits: int, perspective: str) -> Design:
+def with_digits(design: Design, digits: int, perspective: str) -> Design:
     power = -1 if perspective == "node" else 0
     variables = reweighted(rounded(reweighted(design.lambda_, power), digits), -power)
     checks = design.rho if power else rounded(design.rho, digits)
@@ -69,18 +70,60 @@ def check_degree_format(kind: Format) -> None:
 
 
 def check_matrix_format(kind: Format) -> None:
-    if kind.write_matrix is None:
-        raise InputError(f"{kind.name} cannot hold a matrix; use .alist, .qc, .mtx, .mat or .npz")
+    if kind.write_matrix is None and kind.write_base is None:
+        raise InputError(
+            f"{kind.name} cannot hold a matrix; use .alist, .qc, .mtx, .mat or .npz, or for a "
+            "table of its shifts .tex or .md"
+        )
+
+
+def _write_base(base: BaseTable, path: files.PathLike, kind: Format, options: Writing) -> None:
+    assert kind.write_base is not None
+    if options.digits is not None:
+        raise InputError("a base matrix has no fractions to round; leave out --digits")
+    files.write_text(path, kind.write_base(base))
+
+
+def export_protograph(
+    graph: Protograph,
+    path: files.PathLike,
+    kind: Format,
+    options: Writing,
+    design: Design | None = None,
+) -> Exported:
+    if kind.write_base is None:
+        raise InputError(
+            f"a protograph is written as .tex or .md; for {kind.name}, lift it with `ddopt ldpc "
+            "build`, or save its degrees with `ddopt ldpc analyze -o`"
+        )
+    _write_base(counts_of(graph, design), path, kind, options)
+    remark = "It holds the protograph's counts of edges, for print."
+    threshold = design.threshold if design else None
+    return Exported(str(path), kind.name, None, graph.rate, threshold, remark)
+
+
+def _export_shifts(
+    code: Code, path: files.PathLike, kind: Format, options: Writing, design: Design | None = None
+) -> Exported:
+    _write_base(shifts_of(code, design), path, kind, options)
+    remark = "It holds the table of shifts, for print."
+    threshold = design.threshold if design else None
+    return Exported(str(path), kind.name, None, code.rate, threshold, remark)
 
 
 def export_design(design: Design, path: files.PathLike, kind: Format, options: Writing) -> Exported:
     if design.code and kind.write_degrees is None:
         return export_code(design.code, path, kind, options)
+    if kind.write_base and design.protograph and not options.compact:
+        if design.code:
+            return _export_shifts(design.code, path, kind, options, design)
+        if design.base is None:  # else these are the degrees that were counted in a matrix
+            return export_protograph(design.protograph, path, kind, options, design)
     check_degree_format(kind)
     if options.digits is not None and not (
         design.protograph or design.code or design.by_protograph
     ):
-        design = _with_digits(design, options.digits, kind.perspective)
+        design = with_digits(design, options.digits, kind.perspective)
     sides = sides_of(design)
     with files.atomic_write(path) as file:
         remark = _write_degrees(file, sides, kind, options)
@@ -103,7 +146,8 @@ def _fitted(checks: ParityChecks, kind: Format) -> ParityChecks:
 
 def export_code(code: Code, path: files.PathLike, kind: Format, options: Writing) -> Exported:
     check_matrix_format(kind)
-    assert kind.write_matrix is not None
+    if kind.write_matrix is None:
+        return _export_shifts(code, path, kind, options)
     if options.digits is not None:
         raise InputError("a matrix has no fractions to round; leave out --digits")
     checks, rate = _fitted(checks_of(code), kind), code.rate

@@ -150,6 +150,23 @@ def test_a_compact_table_of_five_rates_fits_one_column(tmp_path, size):
     assert sum(len(word) == 8 and word.startswith("0.") for word in words) == len(frame)
 
 
+@pytest.mark.parametrize(
+    "name", ["5g:1040,2080", "wifi:1944,1/2", "5g:5000,11000", "5g:8448,25344"]
+)
+def test_a_table_of_shifts_fits_one_page(tmp_path, name):
+    ddopt.export(name, tmp_path / "t.tex")
+    log = run(tmp_path, "pdflatex", "-halt-on-error", "t")
+    assert "Overfull" not in log
+    assert "(1 page" in log
+
+
+def test_a_table_of_decades_prints_any_label(tmp_path):
+    measured = ddopt.ldpc.simulate("5g:40,100", "bec", noise=0.5, frames=20)
+    ddopt.ldpc.decade_table([measured] * 2, tmp_path / "t.tex", label=["[a] 50% &", r"*\x{"])
+    assert "Overfull" not in run(tmp_path, "pdflatex", "-halt-on-error", "t")
+    assert "[a] 50% &" in run(tmp_path, "pdftotext", "t.pdf", "-")
+
+
 def test_report_shows_its_figures_in_a_browser(tmp_path):
     ddopt.report("mse4-db11", tmp_path / "page.html")
     probe = (

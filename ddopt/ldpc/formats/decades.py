@@ -1,0 +1,102 @@
+"""The table of where each code reaches each decade of frame errors, for data and for print."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ddopt.formats.degrees.side_listings import SYMBOLS
+from ddopt.formats.degrees.typeset import latex_document, latex_text, markdown_text
+from ddopt.formats.format import Format, Record, Writing
+from ddopt.ldpc.model.crossings import BOUND, MEASURED
+
+_DECADE = "_at_1e-"
+_LONGEST_NAME = 36  # letters in a column that LaTeX does not wrap
+_ROWS_ON_A_PAGE = 48
+
+
+class Printed(NamedTuple):
+    """Plain text. `powers` are those of the decades, whose columns follow the `headings`."""
+
+    headings: list[str]
+    powers: list[str]
+    rows: list[list[str]]
+    caption: str
+
+
+def _decoder(row: Record) -> str:
+    if row["scale"] is None:
+        return row["decoder"]
+    return f"{row['decoder']} (scale {row['scale']:g}, offset {row['offset']:g})"
+
+
+def _settings(row: Record) -> dict[str, str]:
+    """How a row was measured. What all share goes into the caption, and the rest in columns."""
+    counts = dict.fromkeys(f"{row[key]:,.0f}" for key in ("fewest_frames", "most_frames"))
+    return {
+        "Modulation": row["modulation"] or "",
+        "Decoder": f"layered {_decoder(row)}",
+        "Iteration limit": f"{row['iterations']:,.0f}",
+        "Seed": str(row["seed"]),
+        "Frames at a point": " to ".join(counts),
+    }
+
+
+def printed(rows: Sequence[Record], quantity: str) -> Printed:
+    """`quantity` is the name of what the cells hold."""
+    keys = [key for key in rows[0] if _DECADE in key]
+    style = ".2f" if keys[0].startswith("ebn0") else "#.4g"
+    settings = [_settings(row) if row["kind"] == MEASURED else {} for row in rows]
+    shared = {k: v for k, v in settings[0].items() if all(s.get(k, v) == v for s in settings)}
+    own = [label for label in settings[0] if label not in shared]
+    cells = [
+        [row["name"] if setting else BOUND.capitalize(), f"{row['sent']:,}", f"{row['k']:,}"]
+        + [setting.get(label, "") for label in own]
+        + ["" if row[key] is None else format(row[key], style) for key in keys]
+        for row, setting in zip(rows, settings, strict=True)
+    ]
+    caption = (
+        f"{quantity} at each frame error rate, on the channel {rows[0]['channel']}. "
+        + "".join(f"{label}: {value}. " for label, value in shared.items() if value)
+        + "Each value is interpolated between two measured points, and a cell is empty where no "
+        "two lie around it."
+    )
+    powers = [key.partition(_DECADE)[2] for key in keys]
+    return Printed(["Code", "Sent bits", "Message bits", *own], powers, cells, caption)
+
+
+def _typeset(rows: Sequence[Record]) -> tuple[list[str], Printed]:
+    """The headings, in markup, and the rest. Of the caption, only the quantity is markup."""
+    in_decibels = any(key.startswith("ebn0") for key in rows[0])
+    quantity = "$E_b/N_0$ in dB" if in_decibels else f"The noise {SYMBOLS[rows[0]['channel']]}"
+    table = printed(rows, quantity)
+    return [*table.headings, *(f"$10^{{-{power}}}$" for power in table.powers)], table
+
+
+def _to_markdown(rows: Sequence[Record]) -> str:
+    head, table = _typeset(rows)
+    body = (map(markdown_text, row) for row in table.rows)
+    lines = [f"| {' | '.join(row)} |" for row in (head, *body)]
+    lines.insert(1, "|---|" + "---:|" * (len(head) - 1))
+    return "\n".join([table.caption, "", *lines, ""])
+
+
+def _to_latex(rows: Sequence[Record]) -> str:
+    head, table = _typeset(rows)
+    first = "p{45mm}" if max(len(row[0]) for row in table.rows) > _LONGEST_NAME else "l"
+    lines = [r"\begin{center}\footnotesize\setlength{\tabcolsep}{4pt}"]
+    for start in range(0, len(rows), _ROWS_ON_A_PAGE):
+        lines += [rf"\begin{{tabular}}{{{first}{'r' * (len(head) - 1)}}}", r"\toprule"]
+        lines.append(" & ".join(head) + r" \\")
+        for place, row in enumerate(table.rows[start : start + _ROWS_ON_A_PAGE], start):
+            if place == start or rows[place - 1]["kind"] == BOUND:
+                lines.append(r"\midrule")
+            # The braces keep a name that starts with [ or * from the command before it.
+            lines.append("{}" + " & ".join(map(latex_text, row)) + r" \\")
+        lines += [r"\bottomrule", r"\end{tabular}\par\smallskip"]
+    return latex_document([*lines, table.caption.replace(": ", ":~"), r"\end{center}"])
+
+
+def table_text(rows: Sequence[Record], kind: Format) -> str:
+    if render := {"markdown": _to_markdown, "latex": _to_latex}.get(kind.name):
+        return render(rows)
+    assert kind.write_table is not None
+    return kind.write_table(rows, Writing())

@@ -25,10 +25,9 @@ def test_dispersions_in_closed_form(p):
 def test_the_gaussian_dispersion_and_a_known_size():
     family, sigma = NAMED["biawgn"], 0.7
 
-    def density(z):
-        return 1 - np.logaddexp(0, -2 * (1 + sigma * z) / sigma**2) / math.log(2)
-
-    mean, square = (scipy.stats.norm.expect(lambda z, m=m: density(z) ** m) for m in (1, 2))
+    z, weights = np.polynomial.hermite_e.hermegauss(150)
+    density = 1 - np.logaddexp(0, -2 * (1 + sigma * z) / sigma**2) / math.log(2)
+    mean, square = (np.average(density**m, weights=weights) for m in (1, 2))
     assert dispersion(family, sigma) == pytest.approx(square - mean**2, rel=1e-6)
     assert dispersion(family, 0.97869) == pytest.approx(0.66, abs=2e-3)  # where C = 1/2
     short, paired = (
@@ -153,7 +152,7 @@ def test_the_printed_shifts_give_the_matrix_again(cli, kind):
 
 
 def test_each_kind_of_design_gets_its_table(tmp_path):
-    code, path = ldpc.build("5g:40,120"), tmp_path / "t.md"
+    code, path = ldpc.build("wifi:648,5/6"), tmp_path / "t.md"
     held = ldpc.Design.of_code(code, "bec", protograph=code.protograph, code=code)
     ddopt.export(held, path)
     assert entries_in(path).shape == (code.checks // code.lift, code.n // code.lift)
@@ -161,7 +160,7 @@ def test_each_kind_of_design_gets_its_table(tmp_path):
     ddopt.export(bare := ldpc.analyze("ar4ja:2/3", "bec"), path)
     assert (entries_in(path).clip(0) == bare.protograph.counts).all()
     assert f"Punctured columns: {bare.protograph.punctured[0]}." in path.read_text()
-    ddopt.export(ldpc.analyze(code, "bec"), path)
+    ddopt.export(ldpc.analyze(ldpc.build(code, puncture=range(27)), "bec"), path)
     assert "Edge fraction" in path.read_text()
     with pytest.raises(ddopt.InputError, match="its lift is 1"):
         ddopt.export(ldpc.build(code.matrix), path)

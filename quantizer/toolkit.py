@@ -40,9 +40,9 @@ from quantizer.graphs.information_set import TooDenseError
 from quantizer.graphs.lifting import first_lift, lifted
 from quantizer.graphs.parity import LONGEST_CYCLE, degree_two_girth, girth, parity_checks
 from quantizer.parity.arithmetic import Arithmetic, MinSum, SumProduct
-from quantizer.parity.decoder import LayeredDecoder
+from quantizer.parity.decoder import Decisions, LayeredDecoder, Tick
 from quantizer.parity.distance import lightest_word
-from quantizer.parity.encoder import Encoder, Sums
+from quantizer.parity.encoder import ParityEncoder, Sums
 from quantizer.parity.layers import Layers
 from quantizer.parity.scales import STEPS, SUREST
 from quantizer.parity.sending import send_gaussian, send_two_valued
@@ -92,9 +92,9 @@ __all__ = [
     "CodedSource",
     "ConvergenceWarning",
     "DEFAULT_SCHEDULE",
+    "Decisions",
     "DiscreteProblem",
     "ERASED",
-    "Encoder",
     "FINE",
     "FiniteSource",
     "Gaussian",
@@ -127,6 +127,7 @@ __all__ = [
     "Model",
     "Note",
     "PLAIN_BLOCK",
+    "ParityEncoder",
     "PeriodicProblem",
     "Plan",
     "Problem",
@@ -147,6 +148,7 @@ __all__ = [
     "Source",
     "SumProduct",
     "Sums",
+    "Tick",
     "TooDenseError",
     "as_array",
     "as_bits",

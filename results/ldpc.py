@@ -1,6 +1,6 @@
 """Regenerates results/ldpc/.
 
-    python results/ldpc.py               everything, in about six minutes on one core
+    python results/ldpc.py               everything, in about ten minutes on two cores
     python results/ldpc.py PART ...      some of: designs, thresholds, waterfall, precision
 
 Nothing was tuned on these seeds.
@@ -21,7 +21,7 @@ from ddopt.ldpc.theory.evolution import POINTS, LdpcEvolution, threshold
 from ddopt.plots import style
 from ddopt.theory.ensemble import proportions
 from ddopt.theory.intervals import share_interval
-from quantizer.toolkit import Decoder, files
+from quantizer.toolkit import files
 
 SEED = 2026
 FOLDER = Path(__file__).parent / "ldpc"
@@ -99,7 +99,7 @@ def interval(value, low, high):
 def waterfall():
     parts = []
     for n, ebn0, frames in (
-        (100_000, [0.3, 0.35, 0.4, 0.5, 0.7], 1500),
+        (100_000, [0.35, 0.4, 0.45, 0.7], 20_000),
         (None, [0.7], 300),
     ):
         design = ldpc.design("biawgn", 0.5, max_degree=20, n=n)
@@ -129,18 +129,16 @@ def waterfall():
 def same_noise(code, sigma, batches, rng, frames=20_000):
     """Our failures, and those of the layered reference on every frame that we did not decode in 3
     iterations. It is taken to decode the others."""
-    decoder, matrix, sent = Decoder.of(code.graph), code.matrix, []
-
-    def channel(signs, ratios):
-        family_of("biawgn").send(sigma, rng, signs, ratios)
-        sent[:] = signs, ratios
-
     ours = theirs = 0
+    llrs = np.empty((frames, code.n), np.float32)
     for _ in range(batches):
-        errors, iterations = decoder.errors(channel, frames, 200, rng, code.unsent).T
-        llrs = np.log(sent[1][(errors > 0) | (iterations > 3)].astype(float)) * sent[0]
-        ours += np.count_nonzero(errors)
-        theirs += REFERENCE["failures"](matrix, llrs, 200, layered=True).sum()
+        word = rng.integers(2, size=(1, code.n), dtype=np.int8)
+        family_of("biawgn").send(sigma, rng, word, llrs)
+        found = code.decode(llrs, 200, syndrome=code.syndrome(word[0]))
+        failed = ~found.converged | (found.word != word).any(axis=1)
+        hard = llrs[failed | (found.iterations > 3)].astype(float) * (1 - 2 * word)
+        ours += failed.sum()
+        theirs += REFERENCE["failures"](code.matrix, hard, 200, layered=True).sum()
     return batches * frames, ours, theirs
 
 

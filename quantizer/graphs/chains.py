@@ -1,7 +1,8 @@
 """Short cycles through columns of low degree, from which a parity-check code has its error floor.
 
 A cycle's length is the sum of its columns' `costs`, and a column of cost 0 cannot be passed. A
-`search` is room for each lifted row's signed distance, and for a list of the rows reached.
+`search` is room for each lifted row's signed distance, a list of the rows reached, and a count of
+the work done.
 """
 
 import numpy as np
@@ -27,7 +28,7 @@ def _cycle(edge: int, enough: int, costs: Array, graph: tuple, base: tuple, sear
     rows, until the two meet.
     """
     (rows, shifts, columns, row_pointers, row_edges), (pointers, lift) = graph, base
-    (marks, reached), own, count = search, columns[edge], 0
+    (marks, reached, work), own, count = search, columns[edge], 0
     if costs[own] == 0:
         return enough
     for end in range(pointers[own], pointers[own + 1]):
@@ -40,6 +41,7 @@ def _cycle(edge: int, enough: int, costs: Array, graph: tuple, base: tuple, sear
             if abs(marks[node]) != level:
                 continue
             row, lane = divmod(node, lift)
+            work[0] += row_pointers[row + 1] - row_pointers[row]
             for entry in range(row_pointers[row], row_pointers[row + 1]):
                 column = columns[row_edges[entry]]
                 if costs[column] == 0 or costs[own] + costs[column] + 2 * level - 2 >= best:
@@ -58,6 +60,7 @@ def _cycle(edge: int, enough: int, costs: Array, graph: tuple, base: tuple, sear
                     if marks[other] == 0 or distance < abs(marks[other]):
                         marks[other] = distance if marks[node] > 0 else -distance
         level += 1
+        work[0] += 4 * count
     for node in reached[:count]:
         marks[node] = 0
     return best
@@ -84,16 +87,38 @@ def _shortfall(edge: int, aims: tuple, graph: tuple, base: tuple, search: tuple)
 
 
 @njit
-def _tangles(edge: int, graph: tuple, base: tuple, seen: Array) -> int:
+def _tangles(edge: int, graph: tuple, base: tuple, seen: Array, work: Array) -> int:
     """The 4-cycles through `edge`."""
-    (_, shifts, columns, _, _), (pointers, lift) = graph, base
-    found = 0
+    (rows, shifts, columns, row_pointers, _), (pointers, lift) = graph, base
+    found, degree = 0, pointers[columns[edge] + 1] - pointers[columns[edge]]
+    work[0] += 2 * degree * (row_pointers[rows[edge] + 1] - row_pointers[rows[edge]])
     for change in (1, -1):
         for other in range(pointers[columns[edge]], pointers[columns[edge] + 1]):
             if other != edge:
                 paths(other, shifts[other], change, graph, seen, lift)
         found += paths(edge, shifts[edge], 0, graph, seen, lift)
     return found
+
+
+@kernel(nogil=True)
+def tangled_edges(graph: tuple, base: tuple, seen: Array) -> Array:
+    """An edge of each 4-cycle, in the one of its two columns that has the lower degree."""
+    (rows, shifts, columns, row_pointers, row_edges), (pointers, lift) = graph, base
+    found = np.zeros(len(rows), np.bool_)
+    for column in range(len(pointers) - 1):
+        degree = pointers[column + 1] - pointers[column]
+        for edge in range(pointers[column], pointers[column + 1]):
+            if paths(edge, shifts[edge], 0, graph, seen, lift):
+                for other in row_edges[row_pointers[rows[edge]] : row_pointers[rows[edge] + 1]]:
+                    far = columns[other]
+                    met = seen[far * lift + _wrapped(shifts[edge] - shifts[other], lift)]
+                    found[edge] |= (
+                        met > 0 and other != edge and pointers[far + 1] - pointers[far] >= degree
+                    )
+            paths(edge, shifts[edge], 1, graph, seen, lift)
+        for edge in range(pointers[column], pointers[column + 1]):
+            paths(edge, shifts[edge], -1, graph, seen, lift)
+    return np.flatnonzero(found)
 
 
 @kernel(nogil=True)
@@ -114,7 +139,7 @@ def mend(
     (rows, shifts, _, _, _), (pointers, lift), kept = graph, base, 0
     for edge in edges:
         tangles, short = (
-            _tangles(edge, graph, base, seen),
+            _tangles(edge, graph, base, seen, search[2]),
             _shortfall(edge, aims, graph, base, search),
         )
         for attempt in range(_TRIES):
@@ -125,12 +150,12 @@ def mend(
             if not (alone or may_swap(edge, partner, len(pointers) - 1, graph)):
                 continue
             old = shifts[edge], shifts[partner]
-            before = tangles + _tangles(partner, graph, base, seen)
+            before = tangles + _tangles(partner, graph, base, seen, search[2])
             if not alone:
                 swap(edge, partner, graph)
             shifts[edge], shifts[partner] = int(rng.random() * lift), int(rng.random() * lift)
-            mine = _tangles(edge, graph, base, seen)
-            after = mine + _tangles(partner, graph, base, seen)
+            mine = _tangles(edge, graph, base, seen, search[2])
+            after = mine + _tangles(partner, graph, base, seen, search[2])
             if after <= before:
                 missed = _shortfall(edge, aims, graph, base, search)
                 if after < before or (

@@ -164,7 +164,12 @@ def interleaved(graph: Graph, symbol_bits: int) -> Graph:
 
 
 def wire(
-    bit_degrees: Array, symbol_degrees: Array, symbol_bits: int, lift: int, rng: np.random.Generator
+    bit_degrees: Array,
+    symbol_degrees: Array,
+    symbol_bits: int,
+    lift: int,
+    rng: np.random.Generator,
+    passes: int = _PASSES,
 ) -> Graph | None:
     """A random graph whose base has these degrees; None if some bit must meet a symbol twice."""
     from quantizer.graphs import wiring
@@ -190,7 +195,7 @@ def wire(
             wiring.untangle(graph, pointers, batch, len(symbol_degrees), lift, seen, rng)
             for batch in batches
         )
-        if tangled == 0 or done == _PASSES or tangled > max(0.8 * before, 200):
+        if tangled == 0 or done == passes or tangled > max(0.8 * before, 200):
             break
         before = tangled
     return Graph(lift, len(bit_degrees), pointers, rows, shifts)

@@ -10,7 +10,7 @@ from quantizer.support.errors import InputError
 
 _LONGEST, _PASSES, _MOST_PASSES = 8, 3, 30  # columns on a cycle; passes, and more for 4-cycles
 _WORK = 4e9  # lanes that the walks of all passes may visit
-_DEGREE_TWO, _EACH_MORE, _LEAST = 0.12, 0.55, 0.002  # a column's weight on a cycle
+_DEGREE_TWO, _EACH_MORE, _LEAST = 0.12, 0.55, 0.03  # a column's weight on a cycle
 _MOST_BLOCKS = 20_000
 
 
@@ -19,7 +19,8 @@ def _weights(rows: Array, columns: Array) -> Array:
     return np.maximum(_DEGREE_TWO * _EACH_MORE ** (np.bincount(columns) - 2.0), _LEAST)
 
 
-def _shifts(rows: Array, columns: Array, lift: int, rng: np.random.Generator) -> Array:
+def best_shifts(rows: Array, columns: Array, lift: int, rng: np.random.Generator) -> Array:
+    """For the edges of a base graph, by coordinate descent from random shifts."""
     from quantizer.graphs.shifts import improve
 
     base = rows, columns, rng.integers(lift, size=len(rows))
@@ -60,7 +61,7 @@ def lifted(counts: Array, lift: int, rng: np.random.Generator) -> Graph:
     check_size(len(counts) * lift, counts.shape[1] * lift, int(counts.sum()) * lift)
     rows, columns = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), counts.shape[1])
     if (first := first_lift(counts, lift)) > 1:
-        shifts, lanes = _shifts(rows, columns, first, rng)[:, None], np.arange(first)
+        shifts, lanes = best_shifts(rows, columns, first, rng)[:, None], np.arange(first)
         rows = (rows[:, None] * first + lanes).ravel()
         columns = (columns[:, None] * first + (lanes + shifts) % first).ravel()
     if (rest := lift // first) == 1:
@@ -70,4 +71,4 @@ def lifted(counts: Array, lift: int, rng: np.random.Generator) -> Graph:
             f"a lift of {lift:,} has no small divisor to part the parallel edges with; use "
             f"{lift - lift % int(counts.max()):,}"
         )
-    return Graph.from_blocks(rest, rows, columns, _shifts(rows, columns, rest, rng))
+    return Graph.from_blocks(rest, rows, columns, best_shifts(rows, columns, rest, rng))

@@ -1,11 +1,13 @@
 """Random parity-check matrices."""
 
+import dataclasses
 import math
 
 import numpy as np
 
 from quantizer.graphs.construction import Fractions, node_counts, wire
 from quantizer.graphs.graph import Graph, check_size
+from quantizer.graphs.lifting import best_shifts
 from quantizer.support import limits
 from quantizer.support.arrays import Array
 from quantizer.support.checks import whole_number
@@ -14,7 +16,10 @@ from quantizer.support.errors import InputError
 LONGEST_CYCLE = 32  # no cycle among degree-2 columns is looked for beyond this many of them
 _LIFTS = 64, 32, 16, 8, 4, 2, 1
 _BASE_COLUMNS = 200  # a smaller base graph follows the degrees too roughly
+_SHORT_LIFT, _SHORT_COLUMNS = 8, 64  # but a short code gains more by having shifts to choose
+_SMALL_BASE = 520  # edges, up to which every shift is chosen by all the cycles that it closes
 _PASSES = 40
+_EFFORT, _EFFORT_FOR_EDGE = 6e8, 5e3  # entries of the lists that moving edges may read
 _THREE = 3  # in a cycle, a column of degree 3 counts as this many of degree 2
 _BEYOND = np.array([0, 2])  # aiming a little too high leaves fewer light codewords
 _WORK = 1e7  # edges of the base graph, times the rows that a search from each may reach
@@ -29,6 +34,9 @@ def _default_lift(n: int, rows: int, top: int) -> int:
     roomy = [
         z for z in _LIFTS if z == 1 or (n >= _BASE_COLUMNS * z and rows >= max(3 * top, 40) * z)
     ]
+    short = n >= _SHORT_COLUMNS * _SHORT_LIFT and rows >= max(2 * top, 32) * _SHORT_LIFT
+    if short and roomy[0] < _SHORT_LIFT and n % _SHORT_LIFT == rows % _SHORT_LIFT == 0:
+        return _SHORT_LIFT
     return next((z for z in roomy[:3] if n % z == rows % z == 0), roomy[0])
 
 
@@ -43,7 +51,7 @@ def _row_degrees(checks: Fractions, rows: int, edges: int) -> Array:
 
 def _searching(graph: Graph) -> tuple[tuple, tuple, tuple]:
     """What the kernels of `chains` need: the lists, the base, and room for a search."""
-    room = np.zeros(graph.height, np.int16), np.zeros(graph.height, np.int64)
+    room = np.zeros(graph.height, np.int16), np.zeros(graph.height, np.int64), np.zeros(1, np.int64)
     return graph.adjacency(), (graph.pointers, graph.lift), room
 
 
@@ -88,24 +96,36 @@ def _aims(graph: Graph) -> tuple[Array, Array]:
     return np.minimum(lengths + _BEYOND, 24).astype(np.int64), costs
 
 
-def _mended(graph: Graph, rng: np.random.Generator) -> Graph:
-    """The same degrees, without the last 4-cycles, and with long cycles among the low degrees."""
+def _without_short_cycles(graph: Graph, rng: np.random.Generator) -> Graph:
+    """The same degrees, without the last 4-cycles, and with long cycles among the low degrees.
+
+    The work is bounded, and goes first to 4-cycles and then to the lowest degrees.
+    """
     from quantizer.graphs import chains
 
-    aims, (lists, *more) = _aims(graph), _searching(graph)
-    seen, tangled = np.zeros(graph.width, np.int32), graph.four_cycles()
+    aims, (lists, base, room) = _aims(graph), _searching(graph)
+    seen, degrees = np.zeros(graph.width, np.int32), graph.column_degrees[graph.columns]
+    low = np.flatnonzero(degrees <= 3)
+    low = low[np.argsort(degrees[low], kind="stable")]
+    budget, before = _EFFORT + _EFFORT_FOR_EDGE * len(degrees), math.inf
     for done in range(_PASSES):
-        edges = np.flatnonzero(aims[1][-1][graph.columns] + tangled)
-        kept = sum(
-            chains.mend(part, aims, lists, *more, seen, rng)
-            for part in np.array_split(edges, len(edges) // 500 + 1)  # Ctrl-C is seen between
-        )
-        graph = Graph(graph.lift, graph.bit_groups, graph.pointers, *lists[:2])
-        before, tangled = tangled, graph.four_cycles()
-        hopeless = tangled > max(0.8 * before, 50 * graph.lift)
-        if hopeless or (not tangled and (kept <= len(edges) // 200 or done >= 3)):
+        tangled = chains.tangled_edges(lists, base, seen)
+        hopeless = len(tangled) > max(0.9 * before, 50)
+        edges, kept = np.r_[tangled[: 0 if hopeless else None], low[: len(low) * (done < 4)]], 0
+        for part in np.array_split(edges, len(edges) // 200 + 1):  # Ctrl-C is seen between them
+            if room[-1][0] < budget:
+                kept += chains.mend(part, aims, lists, base, room, seen, rng)
+        settled = (hopeless or not len(tangled)) and (kept <= len(low) // 200 or done >= 3)
+        if settled or room[-1][0] >= budget:
             break
-    return graph
+        before = min(before, len(tangled))
+    return Graph(graph.lift, graph.bit_groups, graph.pointers, *lists[:2])
+
+
+def _shuffled(graph: Graph, rng: np.random.Generator) -> Graph:
+    """With the columns of blocks in a random order, so that a burst meets every degree."""
+    places = rng.permutation(len(graph.column_degrees))
+    return Graph.from_blocks(graph.lift, graph.rows, places[graph.columns], graph.shifts)
 
 
 def parity_checks(
@@ -131,6 +151,11 @@ def parity_checks(
     values, _, counts = node_counts(variables, columns, top)
     degrees = np.repeat(values, counts)
     row_degrees = _row_degrees(checks, rows, int(degrees.sum()))
-    if row_degrees.min() < 1 or (graph := wire(row_degrees, degrees, 1, lift, rng)) is None:
+    if row_degrees.min() < 1 or not (graph := wire(row_degrees, degrees, 1, lift, rng, passes=1)):
         raise too_short
-    return _mended(graph, rng)
+    graph = _without_short_cycles(graph, rng)
+    if lift >= _SHORT_LIFT and len(graph.rows) <= _SMALL_BASE:
+        shifts = best_shifts(graph.rows.astype(np.int64), graph.columns.astype(np.int64), lift, rng)
+        polished = dataclasses.replace(graph, shifts=shifts)
+        graph = polished if polished.four_cycles() <= graph.four_cycles() else graph
+    return _shuffled(graph, rng)

@@ -12,18 +12,28 @@ from quantizer.support.arrays import Array, aligned
 from quantizer.support.errors import ResourceError
 
 _LINE = 64  # bytes in a vector
-_FULL = 0.8  # the share of the lanes that should do work
+_FULL = 0.84  # the share of the lanes that should do work
+_CACHE = 2**19  # bytes of messages that stay near the core
 _ROOM = 2**22  # bytes of messages that may lie idle
-_CACHE = 2**19  # totals of more bytes than this are prefetched
 _BETWEEN_TICKS = 5 * 10**7  # edge updates
 
 
-class Totals(NamedTuple):
-    """Each frame's totals in the arithmetic's own numbers, and how its decoding ended."""
+Tick = Callable[[int], None]
+"""It is called several times a second, and may raise to end the work."""
 
-    values: Array
+
+class Decisions(NamedTuple):
+    """For each frame: its posteriors, its bits, whether they hold, and its iterations."""
+
+    llrs: Array
+    words: Array
     converged: Array
     iterations: Array
+
+    @classmethod
+    def empty(cls, frames: int, n: int) -> "Decisions":
+        kinds = np.float32, np.int8, bool, np.int32
+        return cls(*map(np.empty, [(frames, n)] * 2 + [frames] * 2, kinds))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +57,9 @@ class LayeredDecoder:
         A few frames of a long unstructured code get narrow vectors, since idle lanes take memory.
         """
         lift, width, slots = self.layers.lift, _LINE // self._itemsize, 1
+        cached = 2 * _LINE * self.layers.circulants <= _CACHE
+        if self._itemsize > 1 and (cached or lift >= 2 * width):
+            width *= 2  # more lanes at once hide the delay of the divisions
         for narrower in (width // 4, 1):
             if (
                 2 * lift * frames < width
@@ -63,9 +76,9 @@ class LayeredDecoder:
         return lift * slots, padded, padded + width if lift > 1 else padded, slots
 
     def memory(self, frames: int) -> int:
-        """The bytes that one call of `run` takes."""
+        """The bytes that one call takes, beside its arguments."""
         n, (_, padded, ring, _) = self.layers.width, self._sizes(frames)
-        values = self.layers.circulants * padded + 2 * n // self.layers.lift * ring + 2 * frames * n
+        values = self.layers.circulants * padded + 2 * n // self.layers.lift * ring + n
         return values * self._itemsize + 32 * n
 
     def _placed(self, sizes: tuple[int, int, int, int]) -> tuple:
@@ -89,17 +102,26 @@ class LayeredDecoder:
         places = tuple(map(with_runs, (bits[self.given], bits[fixed], checks, bits)))
         return (layers.table.ravel(), edges.ravel()), places, values
 
-    def run(
-        self,
-        llrs: Array,
-        syndromes: Array | None,
-        iterations: int,
-        tick: Callable[[int], None] = lambda _: None,
-    ) -> Totals:
-        """Decode the rows of `llrs`, which are single-precision. One syndrome may serve for all.
+    def decode(
+        self, llrs: Array, syndromes: Array | None, limit: int, into: Decisions, tick: Tick
+    ) -> None:
+        """Decode the rows of `llrs`, which are single-precision, in `limit` iterations each."""
+        into.iterations[:] = 0
+        self._run(llrs, syndromes, limit, (*into[:2], np.zeros(0, np.int32), *into[2:]), tick)
 
-        `tick` is called several times a second, and may raise to end the work.
+    def errors(self, llrs: Array, words: Array, syndromes: Array, limit: int, tick: Tick) -> Array:
+        """For each frame: its wrong bits, its iterations, and whether the decoder called it right.
+
+        One word and its syndrome may serve for all. A bit that is left undecided is wrong.
         """
+        wrong, iterations = np.zeros((2, len(llrs)), np.int32)
+        converged, unused = np.zeros(len(llrs), bool), np.zeros((0, 0), np.float32)
+        self._run(llrs, syndromes, limit, (unused, words, wrong, converged, iterations), tick)
+        return np.column_stack([wrong, iterations, converged])
+
+    def _run(
+        self, llrs: Array, syndromes: Array | None, limit: int, found: tuple, tick: Tick
+    ) -> None:
         from quantizer.parity.frames import decode
 
         layers, dtype, marks = self.layers, self.arithmetic.dtype, self.arithmetic.landmarks
@@ -114,9 +136,14 @@ class LayeredDecoder:
             return array
 
         counts = n // layers.lift * ring, layers.circulants * padded, degree * padded
-        state = *(filled(size, marks[0]) for size in (*counts, 2 * degree * width)), sizes
+        state = *(filled(size, marks[0]) for size in (*counts, degree * width)), sizes
         parities = filled(checks // layers.lift * padded, 0)
-        more = parities, filled(width, 0), marks, counts[0] * self._itemsize > _CACHE
+        more = (
+            parities,
+            filled(width, 0),
+            marks,
+            np.zeros(n if layers.lift == 1 and slots > 1 else 0, np.uint64),
+        )
 
         if sizes not in self._tables:
             self._tables[sizes] = self._placed(sizes)
@@ -124,14 +151,9 @@ class LayeredDecoder:
         signs = (
             np.zeros((0, checks), dtype) if syndromes is None else 1 - 2 * syndromes.astype(dtype)
         )
-        given = self.arithmetic.from_llrs(llrs), values, signs
-
-        found = Totals(
-            np.empty((frames, n), dtype), np.zeros(frames, bool), np.zeros(frames, np.int32)
-        )
+        given = llrs, values, signs, aligned(n, dtype)
         queue = np.array([-1] * slots + [0])
-        limits = iterations, _BETWEEN_TICKS // (layers.circulants * max(padded, 16)) + 1
-        arguments = tables, state, more, self.arithmetic.rule, places, given, tuple(found), queue
+        limits = limit, _BETWEEN_TICKS // (layers.circulants * max(padded, 16)) + 1
+        arguments = tables, state, more, self.arithmetic.rule, places, given, found, queue
         while not decode(*arguments, *limits, (0,) * width):
             tick(0)
-        return found

@@ -7,7 +7,7 @@ doubts most are those of the nearest codewords, and elimination among them finds
 import numpy as np
 
 from quantizer.graphs.graph import Graph
-from quantizer.parity.decoder import LayeredDecoder
+from quantizer.parity.decoder import Decisions, LayeredDecoder
 from quantizer.support.arrays import Array
 
 _DOUBTED = 1500  # bits among which a codeword is looked for
@@ -38,7 +38,9 @@ def lightest_word(
         noise = rng.standard_normal((count, n), np.float32) * np.float32(_NOISE * np.sqrt(2 * llr))
         llrs = (np.float32(llr) + noise) * counted
         llrs[np.arange(count), rng.choice(free, count, p=chances / chances.sum())] = -np.inf
-        for totals in decoder.run(llrs, None, _ITERATIONS[batch % len(_ITERATIONS)]).values:
+        limit, decoded = _ITERATIONS[batch % len(_ITERATIONS)], Decisions.empty(count, n)
+        decoder.decode(llrs, None, limit, decoded, lambda _: None)
+        for totals in decoded.llrs:
             weak = free[np.argpartition(totals[free], doubted - 1)[:doubted]]
             order = weak[np.argsort(totals[weak], kind="stable")]
             found = lightest(order, starts, rows, counted, places)

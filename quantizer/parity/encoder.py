@@ -76,14 +76,14 @@ def _parity_columns(matrix: scipy.sparse.csr_array) -> tuple[InformationSet, int
 
 
 @dataclass(frozen=True, eq=False)
-class Encoder:
+class ParityEncoder:
     """The `positions` of a message among the columns, and the `sums` that give its codeword."""
 
     positions: Array
     sums: Sums
 
     @classmethod
-    def of(cls, matrix: scipy.sparse.csr_array, outputs: Array) -> Encoder:
+    def of(cls, matrix: scipy.sparse.csr_array, outputs: Array) -> ParityEncoder:
         """For the columns `outputs` of the codewords of `matrix`."""
         width, (chosen, first) = matrix.shape[1], _parity_columns(matrix)
         givers, dense = chosen.givers[::-1] + first, chosen.dense + first

@@ -11,13 +11,13 @@ first vector, in `ring` places in all. So a layer reads from any lane, and write
 import numpy as np
 from numba import njit
 
-from quantizer.bp.vector import Lanes, item, prefetch, put
+from quantizer.bp.vector import Lanes, item, put
 from quantizer.parity.lanes import exclusive_or, fetch, negative_lanes, place
+from quantizer.parity.numbers import any_tied, count_wrong, decide, from_llrs, to_llrs
 from quantizer.parity.rules import COLUMN, FIELDS, HOME, MESSAGE, TURN, answer, as_sign, without
 from quantizer.support.arrays import Array
 from quantizer.support.compiling import kernel
 
-LOOKAHEAD = 8  # the table has this many spare edges at its end
 RUN = 16  # so many values are copied at once, where they stay in a row
 _RUN = (0,) * RUN
 _NONE, _ONE = np.uint64(0), np.uint64(1)
@@ -33,16 +33,12 @@ def _layer(table: Array, layer: int) -> tuple[int, int, int, int, int]:
 
 @njit(**_INNER)
 def _sweep(tables: tuple, state: tuple, more: tuple, rule: tuple, lanes: Lanes) -> None:
-    (layers, edges), (totals, messages, heard, _, (size, padded, ring, _)) = tables, state
-    (syndromes, kept, (erased, certain, _, _), distant), width = more, len(lanes)
+    (layers, edges), (totals, messages, heard, _, (size, padded, _, _)) = tables, state
+    (syndromes, kept, (erased, certain, _, _), _), width = more, len(lanes)
     keep = fetch(kept, 0, lanes)
     for layer in range(len(layers) // 5):
         first, firm, last, row, gap = _layer(layers, layer)
         for edge in range(first, last):
-            if distant:
-                ahead = item(edges, FIELDS * (edge + LOOKAHEAD) + COLUMN)
-                for lane in range(0, ring, width):
-                    prefetch(totals, ahead + lane)
             start = item(edges, FIELDS * edge + COLUMN)
             turn = item(edges, FIELDS * edge + TURN)
             old, lane = item(edges, FIELDS * edge + MESSAGE), 0
@@ -56,16 +52,41 @@ def _sweep(tables: tuple, state: tuple, more: tuple, rule: tuple, lanes: Lanes) 
                 if lane == padded:
                     break
                 turn += width if turn + width < size else width - size
-        held = erased
+        held, base = erased, item(edges, FIELDS * firm + MESSAGE) - (firm - first) * padded
         if gap >= 0:
             held, heard[(gap - first) * padded] = heard[(gap - first) * padded], certain
         for lane in range(padded - width, -1, -width):  # the first vector last, for its copy
             syndrome = fetch(syndromes, row * padded + lane, lanes)
-            answer((first, firm, last), lane, syndrome, edges, state, rule, lanes)
+            answer((first, firm, last, base + lane), lane, syndrome, edges, state, rule, lanes)
         if gap >= firm:
             start = item(edges, FIELDS * gap + COLUMN)
             totals[start] = totals[start + size] = held
             messages[item(edges, FIELDS * gap + MESSAGE)] = erased
+
+
+@njit(inline="always")
+def _slots_among(odd: np.uint64, width: int, slots: int) -> np.uint64:
+    half = width // 2
+    while half >= slots:
+        odd, half = odd | odd >> np.uint64(half), half // 2
+    return odd & ~_NONE >> np.uint64(64 - slots)
+
+
+@njit(**_INNER)
+def _failing_unlifted(
+    tables: tuple, totals: Array, syndromes: Array, signs: Array, lanes: Lanes
+) -> np.uint64:
+    """The lanes in which a check fails, where each lane has a frame. One bit for each will do."""
+    (layers, edges), width, failing = tables, len(lanes), _NONE
+    for column in range(len(signs)):
+        signs[column] = negative_lanes(as_sign(fetch(totals, column * width, lanes)))
+    for layer in range(len(layers) // 5):
+        first, _, last, row, _ = _layer(layers, layer)
+        odd = negative_lanes(fetch(syndromes, row * width, lanes))
+        for edge in range(first, last):
+            odd ^= signs[np.uint64(item(edges, FIELDS * edge + COLUMN)) // np.uint64(width)]
+        failing |= odd
+    return failing
 
 
 @njit(**_INNER)
@@ -89,10 +110,7 @@ def _failing(
                 start = item(edges, FIELDS * gap + COLUMN) + item(edges, FIELDS * gap + HOME)
                 odd ^= negative_lanes(as_sign(fetch(totals, start, lanes))) & _ONE
             if odd:
-                half = width // 2
-                while half >= slots:
-                    odd, half = odd | odd >> np.uint64(half), half // 2
-                failing |= odd & every
+                failing |= _slots_among(odd, width, slots)
                 if failing == every:
                     return failing
     return failing
@@ -143,12 +161,13 @@ def decode(
     """Go on for some `sweeps`, and return whether every frame is done.
 
     `queue` holds each slot's frame or -1, and then the number of frames that have begun. A frame
-    has `converged` once its checks hold and no total lies between the two ends of doubt.
+    has `converged` once its checks hold and no total is tied. If there is room for `wrong` bits,
+    those are counted against `words`. Otherwise `llrs` and `words` receive what was found.
     """
     (totals, messages, _, _, (size, padded, ring, slots)) = state
     syndromes, kept, (erased, _, low, high), _ = more
-    (of_inputs, of_fixed, of_checks, of_bits), (inputs, fixed, signs) = places, given
-    outputs, converged, iterations = found
+    (of_inputs, of_fixed, of_checks, of_bits), (inputs, fixed, signs, row) = places, given
+    (llrs, words, wrong, converged, iterations), ties = found, (low, high)
     for _ in range(sweeps):
         idle, fresh = _NONE, False
         kept[:] = -1
@@ -156,7 +175,8 @@ def decode(
             frame = queue[slots]
             if queue[slot] < 0 and frame < len(inputs):
                 queue[slot], queue[slots], fresh = frame, frame + 1, True
-                _spread(inputs[frame], of_inputs, slot, totals)
+                from_llrs(row, inputs[frame])
+                _spread(row, of_inputs, slot, totals)
                 _spread(fixed, of_fixed, slot, totals)
                 if len(signs) > 1 or (len(signs) and frame < slots):
                     _spread(signs[frame % len(signs)], of_checks, slot, syndromes)
@@ -170,18 +190,23 @@ def decode(
         for start in range(0, len(totals) if fresh and ring > padded else 0, ring):
             place(totals, start + size, fetch(totals, start, lanes))
         _sweep(tables, state, more, rule, lanes)
-        failing = _failing(tables, state, syndromes, idle, lanes)
+        if len(more[3]):
+            failing = _failing_unlifted(tables, totals, syndromes, more[3], lanes)
+        else:
+            failing = _failing(tables, state, syndromes, idle, lanes)
         for slot in range(slots):
             frame = queue[slot]
             if frame >= 0:
                 iterations[frame] += 1
                 holds = not failing >> np.uint64(slot) & _ONE
                 if holds or iterations[frame] == limit:
-                    output, doubtful = outputs[frame], False
-                    _collect(totals, of_bits, slot, output)
-                    for i in range(len(output)):
-                        doubtful |= (low <= output[i]) & (output[i] <= high)
-                    converged[frame] = holds and not doubtful
+                    _collect(totals, of_bits, slot, row)
+                    converged[frame] = holds and not any_tied(row, ties)
                     if converged[frame] or iterations[frame] == limit:
                         queue[slot] = -1
+                        if len(wrong):
+                            wrong[frame] = count_wrong(row, ties, words[frame % len(words)])
+                        else:
+                            to_llrs(row, ties, llrs[frame])
+                            decide(row, ties, words[frame])
     return False

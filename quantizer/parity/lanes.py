@@ -9,7 +9,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, models, overload, register_model
 
 from quantizer.bp.vector import VectorType, address_of, constant, pick, read, write
 
@@ -176,3 +176,20 @@ def multiply_add(builder: Any, left: Any, right: Any, more: Any) -> Any:
     name = f"llvm.fmuladd.v{left.type.count}f32"
     function = cgutils.get_or_insert_function(builder.module, kind, name)
     return builder.call(function, [left, right, more])
+
+
+def by_type(for_floats: Any, for_bytes: Any, which: int) -> Any:
+    """One function for kernels, which is either of two by the type of an argument."""
+
+    def function(*arguments: Any) -> Any:
+        raise NotImplementedError("only kernels call it")
+
+    @overload(
+        function,
+        strict=False,
+        jit_options={"forceinline": True, "_nrt": False, "error_model": "numpy"},
+    )
+    def choose(*arguments: Any) -> Any:
+        return for_bytes if "int8" in arguments[which].name else for_floats
+
+    return function

@@ -104,8 +104,6 @@ class Layers:
 
     @classmethod
     def of(cls, graph: Graph) -> Self:
-        from quantizer.parity.frames import LOOKAHEAD
-
         blocks = _staircase(graph) or _plain(graph.compacted())
         circulants, layers, writes = _passes(blocks)
         columns, shifts, lift = blocks.columns[circulants], blocks.shifts[circulants], blocks.lift
@@ -120,9 +118,9 @@ class Layers:
         numbers = np.empty(len(blocks.rows), np.int64)
         numbers[circulants[writes]] = np.arange(len(numbers))
         fields = columns, (shifts - lying) % lift, (shifts - home[columns]) % lift
-        edges = np.zeros((len(columns) + LOOKAHEAD, 4), np.uint32)
-        edges[: len(columns)] = np.column_stack([*fields, numbers[circulants]])
         starts = offsets(np.bincount(layers))
+        edges = np.zeros((len(columns) + np.diff(starts).max(), 4), np.uint32)  # some to look ahead
+        edges[: len(columns)] = np.column_stack([*fields, numbers[circulants]])
         firm = starts[1:] - np.bincount(layers[writes])
         gaps = np.full(len(firm), -1)
         gaps[layers[circulants == blocks.gap]] = np.flatnonzero(circulants == blocks.gap)

@@ -8,18 +8,18 @@ import math
 import numpy as np
 from numba import njit
 
+from quantizer.parity.lanes import by_type
 from quantizer.parity.scales import STEPS, SUREST
 from quantizer.support.arrays import Array
-from quantizer.support.compiling import kernel
 
 _F = np.float32
 _LN2 = _F(math.log(2))
 _EXPONENTIAL = tuple(_F(1 / math.factorial(k)) for k in range(6, -1, -1))
 _ARTANH = tuple(_F(2 / (2 * k + 1)) for k in range(4, -1, -1))
-_FINITE = {"contract", "nnan", "nsz"}  # infinite values do come in
+_LOOP = {"fastmath": {"contract", "nnan", "nsz"}, "error_model": "numpy", "_nrt": False}
 
 
-@njit(fastmath={"contract"})
+@njit(**_LOOP)
 def series(coefficients: tuple, x: np.float32) -> np.float32:
     result = _F(0)
     for coefficient in coefficients:
@@ -27,7 +27,7 @@ def series(coefficients: tuple, x: np.float32) -> np.float32:
     return result
 
 
-@njit(fastmath=_FINITE, error_model="numpy")
+@njit(**_LOOP)
 def logarithm(x: np.float32) -> np.float32:
     """Of a mantissa near 1, and a power of two."""
     bits = _F(x).view(np.int32)
@@ -37,8 +37,8 @@ def logarithm(x: np.float32) -> np.float32:
     return _F(power) * _LN2 + t * series(_ARTANH, t * t)
 
 
-@kernel(nogil=True, fastmath=_FINITE)
-def to_ratios(llrs: Array, ratios: Array) -> None:
+@njit(**_LOOP)
+def _to_ratios(ratios: Array, llrs: Array) -> None:
     for i in range(len(llrs)):
         x = min(max(llrs[i], -SUREST), SUREST)
         power = np.floor(x * (_F(1) / _LN2) + _F(0.5))
@@ -47,34 +47,50 @@ def to_ratios(llrs: Array, ratios: Array) -> None:
         ratios[i] = _F(np.inf) if x == SUREST else _F(0) if x == -SUREST else ratio
 
 
-@kernel(nogil=True, fastmath=_FINITE, error_model="numpy")
-def from_ratios(ratios: Array, low: np.float32, high: np.float32, llrs: Array) -> None:
-    """A ratio from `low` to `high` is a tie that rounding has blurred."""
-    for i in range(len(llrs)):
-        value = min(max(logarithm(ratios[i]), -SUREST), SUREST)
-        llrs[i] = _F(0) if (low <= ratios[i]) & (ratios[i] <= high) else value
-
-
-@kernel(nogil=True, fastmath=_FINITE)
-def to_steps(llrs: Array, values: Array) -> None:
+@njit(**_LOOP)
+def _to_steps(values: Array, llrs: Array) -> None:
     """Rounded to the nearest step, and to the even one in a tie."""
     for i in range(len(llrs)):
         values[i] = np.int32(np.rint(min(max(llrs[i] * _F(STEPS), _F(-127)), _F(127))))
 
 
-@kernel(nogil=True)
-def from_steps(values: Array, llrs: Array) -> None:
-    for i in range(len(values)):
+@njit(**_LOOP)
+def _from_ratios(ratios: Array, ties: tuple, llrs: Array) -> None:
+    """A ratio between the two `ties` is a 1 that rounding has blurred."""
+    for i in range(len(llrs)):
+        value = min(max(logarithm(ratios[i]), -SUREST), SUREST)
+        llrs[i] = _F(0) if (ties[0] <= ratios[i]) & (ratios[i] <= ties[1]) else value
+
+
+@njit(**_LOOP)
+def _from_steps(values: Array, ties: tuple, llrs: Array) -> None:
+    for i in range(len(llrs)):
         llrs[i] = _F(values[i]) * _F(1 / STEPS)
 
 
-@kernel(nogil=True)
-def count_wrong(totals: Array, words: Array, low: float, high: float) -> Array:
-    counts = np.empty(len(totals), np.int32)
-    for frame in range(len(totals)):
-        own, word, count = totals[frame], words[frame % len(words)], np.int32(0)
-        for i in range(len(own)):
-            one = word[i] != 0
-            count = np.int32(count + ((one & (own[i] >= low)) | (~one & (own[i] <= high))))
-        counts[frame] = count
-    return counts
+from_llrs = by_type(lambda a, b: _to_ratios(a, b), lambda a, b: _to_steps(a, b), 0)
+to_llrs = by_type(lambda a, b, c: _from_ratios(a, b, c), lambda a, b, c: _from_steps(a, b, c), 0)
+
+
+@njit(**_LOOP)
+def any_tied(totals: Array, ties: tuple) -> bool:
+    found = False
+    for i in range(len(totals)):
+        found |= (ties[0] <= totals[i]) & (totals[i] <= ties[1])
+    return found
+
+
+@njit(**_LOOP)
+def decide(totals: Array, ties: tuple, word: Array) -> None:
+    for i in range(len(word)):
+        word[i] = totals[i] < ties[0]
+
+
+@njit(**_LOOP)
+def count_wrong(totals: Array, ties: tuple, word: Array) -> int:
+    """The bits that differ from the word, or are tied."""
+    count = np.int32(0)
+    for i in range(len(word)):
+        one = word[i] != 0
+        count = np.int32(count + ((one & (totals[i] >= ties[0])) | (~one & (totals[i] <= ties[1]))))
+    return int(count)

@@ -5,13 +5,11 @@ starts at `j * padded`. It writes the totals and the messages of the edges from 
 
 """
 
-from typing import Any
-
 from numba import njit
-from numba.extending import overload
 
-from quantizer.bp.vector import Lanes, Vector, item, minimum, select, splat
+from quantizer.bp.vector import Lanes, Vector, item, maximum, minimum, prefetch, select, splat
 from quantizer.parity.lanes import (
+    by_type,
     enlarged,
     exclusive_or,
     fetch,
@@ -35,46 +33,70 @@ from quantizer.support.arrays import Array
 
 COLUMN, TURN, HOME, MESSAGE, FIELDS = range(5)  # an edge's entries in the table of edges
 DOUBT = 2.0**-44  # no message is surer than about this, which is a log-likelihood ratio of 30
+_SUREST_HEARD = 2.0**66  # which keeps an infinite ratio out of the products
 _LARGEST_MESSAGE = 63  # any less, and a wrong bit of degree 1 may be too sure to be put right
 _ROUGH_DEGREE = 200  # up to here, rough normalisation keeps a check's products within range
 
 
 @njit(inline="always")
-def _store_total(edge: int, lane: int, total: Vector, edges: Array, state: tuple) -> None:
-    totals, _, _, _, (size, padded, ring, _) = state
-    start = item(edges, FIELDS * edge + COLUMN)
+def _send(
+    j: int,
+    message: Vector,
+    total: Vector,
+    span: tuple,
+    lane: int,
+    edges: Array,
+    state: tuple,
+    lanes: Lanes,
+) -> None:
+    """Store edge `j`'s message and total, and ask for the next layer's while this one computes."""
+    (first, firm, last, base), (totals, messages, _, _, (size, padded, ring, _)) = span, state
+    own = base + j * padded
+    start = item(edges, FIELDS * (first + j) + COLUMN)
+    place(messages, own, message)
     place(totals, start + lane, total)
     if lane == 0 and ring > padded:
         place(totals, start + size, total)
+    for line in range(0, len(lanes), _per_line(total)):
+        prefetch(messages, own + (last - firm) * padded + line)
+        prefetch(totals, item(edges, FIELDS * (last + j) + COLUMN) + lane + line)
 
 
 @njit(inline="always")
-def _joined(even: Vector, odd: Vector, ratio: Vector, rough: bool) -> tuple[Vector, Vector]:
-    """The chances of an even and an odd sum, with one more bit. Nothing cancels."""
-    ratio = minimum(ratio, 2 / DOUBT**2)
-    scale = rough_reciprocal(1.0 + ratio) if rough else 1.0 / (1.0 + ratio)
-    return multiply_add(even, ratio, odd) * scale, multiply_add(odd, ratio, even) * scale
+def _doubted(ratio: Vector) -> Vector:
+    """Whatever is joined with it is no surer than it is."""
+    return maximum(minimum(ratio, 1 / DOUBT), DOUBT)
 
 
 @njit(inline="always")
 def _forwards_and_backwards(
     span: tuple, lane: int, syndrome: Vector, edges: Array, state: tuple, rough: bool, lanes: Lanes
 ) -> None:
-    (first, firm, last), (_, messages, heard, before, (_, padded, _, _)) = span, state
-    width, own = len(lanes), item(edges, FIELDS * firm + MESSAGE) - (firm - first) * padded + lane
-    even, odd = splat(1.0, lanes), splat(DOUBT, lanes)
-    for j in range(last - first):
-        place(before, 2 * width * j, even)
-        place(before, 2 * width * j + width, odd)
-        even, odd = _joined(even, odd, fetch(heard, j * padded + lane, lanes), rough)
-    even, odd = select(syndrome, 0.0, DOUBT, 1.0), select(syndrome, 0.0, 1.0, DOUBT)
-    for j in range(last - first - 1, firm - first - 1, -1):
-        ratio = fetch(heard, j * padded + lane, lanes)
-        zeros, ones = fetch(before, 2 * width * j, lanes), fetch(before, (2 * j + 1) * width, lanes)
-        message = multiply_add(zeros, even, ones * odd) / multiply_add(zeros, odd, ones * even)
-        even, odd = _joined(even, odd, ratio, rough)
-        place(messages, own + j * padded, message)
-        _store_total(first + j, lane, ratio * message, edges, state)
+    """The sum of the bits before an edge is held as its `odds` of being even, and that of the bits
+    after it as the two chances, which need no division. All terms are positive, so none cancel."""
+    (first, firm, last, _), (_, _, heard, before, (_, padded, _, _)) = span, state
+    width, one, end = len(lanes), splat(1.0, lanes), last - first - 1
+    odds = _doubted(fetch(heard, lane, lanes)) if end else splat(1 / DOUBT, lanes)
+    for j in range(1, end):
+        place(before, width * j, odds)
+        ratio = minimum(fetch(heard, j * padded + lane, lanes), _SUREST_HEARD)
+        odds = multiply_add(odds, ratio, one) / (odds + ratio)
+    ratio = fetch(heard, end * padded + lane, lanes)
+    message = select(syndrome, 0.0, 1.0 / odds, odds)
+    _send(end, message, ratio * message, span, lane, edges, state, lanes)
+    ratio = _doubted(ratio)
+    scale = rough_reciprocal(1.0 + ratio)
+    even, odd = select(syndrome, 0.0, 1.0, ratio) * scale, select(syndrome, 0.0, ratio, 1.0) * scale
+    for j in range(end - 1, max(firm - first - 1, 0), -1):
+        ratio, odds = fetch(heard, j * padded + lane, lanes), fetch(before, width * j, lanes)
+        message = multiply_add(odds, even, odd) / multiply_add(odds, odd, even)
+        _send(j, message, ratio * message, span, lane, edges, state, lanes)
+        ratio = minimum(ratio, _SUREST_HEARD)
+        scale = rough_reciprocal(1.0 + ratio) if rough else 1.0 / (1.0 + ratio)
+        even, odd = multiply_add(even, ratio, odd) * scale, multiply_add(odd, ratio, even) * scale
+    if firm == first and end:
+        message = even / odd
+        _send(0, message, fetch(heard, lane, lanes) * message, span, lane, edges, state, lanes)
 
 
 def _sum_product(
@@ -101,8 +123,7 @@ def _min_sum(
 ) -> None:
     """Totals and messages are log-likelihood ratios in fixed point. A message is stored as what the
     total really gained, so that taking it out again gives back the value that the check heard."""
-    (first, firm, last), (_, messages, heard, _, (_, padded, _, _)) = span, state
-    own = item(edges, FIELDS * firm + MESSAGE) - (firm - first) * padded + lane
+    (first, firm, last, _), (_, _, heard, _, (_, padded, _, _)) = span, state
     scale, offset, correction = rule
     least = second = third = repeated(127, lanes)
     sign = syndrome
@@ -125,33 +146,16 @@ def _min_sum(
     for j in range(firm - first, last - first):
         value = fetch(heard, j * padded + lane, lanes)
         total = plus(value, signed(where_equal(magnitude(value), least, other, usual), value))
-        place(messages, own + j * padded, minus(total, value))
-        _store_total(first + j, lane, total, edges, state)
+        _send(j, minus(total, value), total, span, lane, edges, state, lanes)
 
 
-def _by_type(for_floats: Any, for_bytes: Any, which: int) -> Any:
-    """One function for kernels, which is either of two by the type of an argument."""
-
-    def function(*arguments: Any) -> Any:
-        raise NotImplementedError("only kernels call it")
-
-    @overload(
-        function,
-        strict=False,
-        jit_options={"forceinline": True, "_nrt": False, "error_model": "numpy"},
-    )
-    def choose(*arguments: Any) -> Any:
-        return for_bytes if arguments[which].name.startswith("int8") else for_floats
-
-    return function
-
-
-answer = _by_type(_sum_product, _min_sum, 2)
-without = _by_type(
+_per_line = by_type(lambda total: 16, lambda total: 64, 0)
+answer = by_type(_sum_product, _min_sum, 2)
+without = by_type(
     lambda total, message, kept: total / select(kept, 0.0, message, 1.0),
     lambda total, message, kept: minus(total, masked(message, kept)),
     0,
 )
 """A total without one message. Messages count only in the lanes where `kept` is -1."""
-as_sign = _by_type(lambda total: total - 1.0, lambda total: total, 0)
+as_sign = by_type(lambda total: total - 1.0, lambda total: total, 0)
 """A value that is negative where a total speaks for 1."""

@@ -1,4 +1,4 @@
-"""Sums of bits modulo 2, for 64 frames at once: a word for each bit, a place in it for each frame."""
+"""Sums of bits modulo 2, for 64 frames at once. A bit has a word, with a place for each frame."""
 
 import numpy as np
 from numba import njit

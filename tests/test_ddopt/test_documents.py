@@ -69,6 +69,8 @@ def run_examples(page, cli):
         "docs/embedding.md",
         "docs/compress.md",
         "docs/implementing.md",
+        "docs/ldpc-using.md",
+        "docs/ldpc-lengths.md",
     ],
 )
 def test_examples_run(cli, name):

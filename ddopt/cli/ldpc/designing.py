@@ -1,8 +1,9 @@
 """The commands that design and analyse LDPC codes."""
 
+from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import ddopt
 from ddopt import ldpc
@@ -12,6 +13,7 @@ from ddopt.cli.groups import grouped
 from ddopt.cli.ldpc import options as lo
 from ddopt.cli.ldpc.options import counted
 from ddopt.cli.ldpc.printing import print_design
+from ddopt.cli.outputs import resuming
 from ddopt.cli.printing import working
 from ddopt.formats.registry import format_of
 from ddopt.ldpc.plots.figures import plot_curves
@@ -20,14 +22,42 @@ from ddopt.plots import style
 from quantizer.toolkit import files
 
 
-def _degree_format(path: Path | None) -> str | None:
+def _degree_format(path: Path | None, has_matrix: bool = False) -> str | None:
     """JSON, unless the extension names another format."""
     if path is None:
         return None
-    check_degree_format(kind := target_format(path, None if format_of(path) else "json"))
+    kind = target_format(path, None if format_of(path) else "json")
+    if not has_matrix:
+        check_degree_format(kind)
     return kind.name
 
 
+def _measuring(*flags: str, help: str, **more: Any) -> Any:
+    return o.option(*flags, help=help, rich_help_panel="Choosing one code by simulation", **more)
+
+
+@dataclass(frozen=True)
+class MeasuringOptions:
+    protograph: Annotated[
+        bool,
+        _measuring("--protograph", help="Search for a protograph and its shifts, for -n bits."),
+    ] = False
+    target_fer: Annotated[
+        float | None,
+        _measuring(help="Find the best rate with this frame error rate at --threshold."),
+    ] = None
+    lift: Annotated[int | None, _measuring(help="The circulants' size.")] = None
+    iterations: Annotated[
+        int | None, _measuring(help="The decoder's limit: 50 for a protograph, 200 for a target.")
+    ] = None
+    decoder: Annotated[str | None, _measuring(help="sum-product (the default) or min-sum.")] = None
+    effort: Annotated[float | None, _measuring(help="The work to spend; 1 takes minutes.")] = None
+    seed: o.Seed = 0
+    jobs: o.Jobs = None
+    scheduler: o.Scheduler = None
+
+
+@grouped
 def design(
     channel: Annotated[str, o.option("--channel", help="bec, bsc or biawgn.")],
     rate: Annotated[float | None, o.option(help="Find the best threshold at this rate.")] = None,
@@ -48,12 +78,14 @@ def design(
     ] = None,
     modulation: lo.Modulation = None,
     output: o.OptionalOutput = None,
+    *,
+    measuring: MeasuringOptions,
     json: o.Json = False,
 ) -> None:
-    """Find the best degrees, by linear programs and density evolution."""
+    """Find the best degrees, or a protograph, or a code for a frame error rate."""
     files.check_outputs([output])
-    kind = _degree_format(output)
-    with working("Designing"):
+    kind = _degree_format(output, measuring.protograph or measuring.target_fer is not None)
+    with resuming(output) as store, working("Designing") as progress:
         result = ldpc.design(
             channel,
             rate,
@@ -63,6 +95,9 @@ def design(
             max_degree_two=max_degree_two,
             n=n,
             modulation=modulation,
+            **asdict(measuring),
+            progress=progress,
+            checkpoint=store,
         )
         result.to_dict()
         if output:

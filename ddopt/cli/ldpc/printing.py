@@ -6,7 +6,7 @@ from pathlib import Path
 from ddopt import ldpc
 from ddopt.cli.printing import print_facts, print_json, print_table, say, shown
 from ddopt.ldpc.model.design import HEADINGS, degree_rows
-from ddopt.ldpc.model.evidence import Estimate
+from ddopt.ldpc.model.evidence import FerEstimate
 
 
 def say_written(paths: list[Path | None]) -> None:
@@ -42,8 +42,8 @@ def print_points(points: Sequence[ldpc.Point], symbol: str) -> None:
     print_table(headings[-len(rows[0]) :], rows)
 
 
-def _estimate(estimate: Estimate, symbol: str) -> tuple[str, str]:
-    how = "extrapolated from the points above" if estimate.extrapolated else "measured"
+def _estimate(estimate: FerEstimate, symbol: str) -> tuple[str, str]:
+    how = "extrapolated from noisier frames" if estimate.extrapolated else "measured"
     return (
         f"FER at {symbol} = {estimate.noise:g}",
         f"{estimate.fer:.1e} (95%: {estimate.fer_low:.1e} to {estimate.fer_high:.1e}), {how}",

@@ -40,7 +40,8 @@ def code_of(opened: Opened, n: int | None, lift: int | None, seed: int) -> Code:
         return building.from_protograph(opened.protograph, n if lift else length, lift, seed)
     if opened.design and opened.design.punctured and opened.puncture is None:
         note("the degrees do not say which bits are punctured, so this code sends them all")
-    code = building.new_code(opened.ensemble, length, lift, seed)
+    fitted = opened.design is not None and opened.design.n == length
+    code = building.new_code(opened.ensemble, length, lift, seed, fitted)
     return (
         with_unsent(Opened(code.ensemble, code=code), opened.puncture, opened.shorten).code or code
     )

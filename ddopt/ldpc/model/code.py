@@ -24,11 +24,11 @@ from quantizer.toolkit import (
     LONGEST_CYCLE,
     Arithmetic,
     Array,
-    Encoder,
     Graph,
     InputError,
     LayeredDecoder,
     Layers,
+    ParityEncoder,
     SumProduct,
     Sums,
     TooDenseError,
@@ -190,10 +190,10 @@ class Code:
         return len(self.message_positions) if self._free_bits is None else self._free_bits
 
     @functools.cached_property
-    def _encoder(self) -> Encoder:
+    def _encoder(self) -> ParityEncoder:
         kept = np.delete(np.arange(self.n), self.shortened)
         try:
-            found = Encoder.of(self._unknown.matrix(), np.searchsorted(kept, self.sent))
+            found = ParityEncoder.of(self._unknown.matrix(), np.searchsorted(kept, self.sent))
         except TooDenseError as error:
             raise InputError(
                 f"this H is too far from triangular to encode: {error}. Use a shorter code or one "
@@ -286,7 +286,7 @@ class Code:
             syndrome = np.broadcast_to(bits, (*batch, self.checks)).reshape(-1, self.checks)
         by = self._decoder(arithmetic, length > len(self.sent))
         found = decode_rows(by, given.reshape(-1, length), syndrome, iterations, jobs)
-        word, posteriors, converged, used = (part.reshape(batch + part.shape[1:]) for part in found)
+        posteriors, word, converged, used = (part.reshape(batch + part.shape[1:]) for part in found)
         return Decoded(word, posteriors, converged[()], used[()], self._positions)
 
     def _positions(self) -> Array:
@@ -328,9 +328,12 @@ class Code:
 
         The minimum distance is no larger, and may be smaller.
         """
+        return self._lightest(_DISTANCE_WORK)
+
+    def _lightest(self, work: float) -> int | None:
         llr = 2 / max(NAMED["biawgn"].noise_at(1 - self.rate), 0.2) ** 2
         decoder = self._decoder(SumProduct(), whole=True)
-        word = lightest_word(self.graph, decoder, self.sent, llr, _DISTANCE_WORK)
+        word = lightest_word(self.graph, decoder, self.sent, llr, work)
         weights = [int(np.isin(word, self.sent).sum())] if len(word) else []
         if self.degree_two_girth and not len(self.shortened):
             weights.append(self.degree_two_girth)

@@ -8,7 +8,16 @@ import numpy as np
 
 from ddopt.ldpc.model.algorithms import PEELING
 from ddopt.ldpc.model.frames import erased_or_certain
-from quantizer.toolkit import SUREST, Array, LayeredDecoder, limits, map_blocks, worker_count
+from quantizer.toolkit import (
+    SUREST,
+    Array,
+    Decisions,
+    LayeredDecoder,
+    Tick,
+    limits,
+    map_blocks,
+    worker_count,
+)
 
 _PIECE = 2**20  # bits that one call of the kernel takes, unless its lanes need more frames
 _ROUNDS = 16  # frames for each slot, which keep the lanes full until nearly the end
@@ -51,39 +60,44 @@ def _single(llrs: Array) -> Array:
         return np.require(llrs, np.float32, ["C", "W"])
 
 
+def _decode(
+    by: LayeredDecoder, llrs: Array, sums: Array | None, limit: int, into: Decisions, tick: Tick
+) -> None:
+    """Frames from an erasure channel are peeled, since any other rule lets certainty fade."""
+    if not (erased := erased_or_certain(llrs)).any():
+        return by.decode(llrs, sums, limit, into, tick)
+    for rows, decoder in ((erased, dataclasses.replace(by, arithmetic=PEELING)), (~erased, by)):
+        found = Decisions.empty(int(rows.sum()), by.layers.width)
+        decoder.decode(llrs[rows], None if sums is None else sums[rows], limit, found, tick)
+        for whole, part in zip(into, found, strict=True):
+            whole[rows] = part
+    into.llrs[erased] = np.sign(into.llrs[erased]) * SUREST
+    return None
+
+
 def decode_rows(
     decoder: LayeredDecoder, llrs: Array, syndromes: Array | None, limit: int, jobs: int | None
-) -> tuple[Array, Array, Array, Array]:
-    """The fields of `Decoded`, for a row of `llrs` and of `syndromes` for each frame."""
+) -> Decisions:
+    """For a row of `llrs` and of `syndromes` for each frame."""
     frames, n, known = len(llrs), decoder.layers.width, decoder.known
     limits.require_memory(5 * frames * n, f"decoding {frames:,} frames")
-    word, posteriors = np.empty((frames, n), np.int8), np.empty((frames, n), np.float32)
-    converged, iterations = np.empty(frames, bool), np.empty(frames, np.int32)
-    peeler = dataclasses.replace(decoder, arithmetic=PEELING)
-    each = -(-frames // worker_count(jobs))
+    found, each = Decisions.empty(frames, n), -(-frames // worker_count(jobs))
     size = max(min(max(_PIECE // n, _ROUNDS * (decoder.shape(frames)[1] - 1)), each), 1)
 
-    def run(rows: slice | Array, given: Array, by: LayeredDecoder, tick: Callable) -> None:
-        found = by.run(given, None if syndromes is None else syndromes[rows], limit, tick)
-        by.arithmetic.to_llrs(found.values, values := posteriors[rows])
-        if by is peeler:
-            values[:] = np.sign(values) * SUREST
-        converged[rows] = found.converged & (values[:, known] > 0).all(axis=1)
-        values[:, known] = SUREST
-        posteriors[rows], word[rows], iterations[rows] = values, values < 0, found.iterations
-
-    def work(index: int, tick: Callable[[int], None]) -> None:
+    def work(index: int, tick: Tick) -> None:
         tick(0)
-        given = _single(llrs[rows := slice(index * size, (index + 1) * size)])
-        if not (erased := erased_or_certain(given)).any():
-            return run(rows, given, decoder, tick)
-        for chosen, by in ((erased, peeler), (~erased, decoder)):
-            run(rows.start + np.flatnonzero(chosen), given[chosen], by, tick)
-        return None
+        rows = slice(index * size, (index + 1) * size)
+        into, sums = (
+            Decisions(*(part[rows] for part in found)),
+            None if syndromes is None else syndromes[rows],
+        )
+        _decode(decoder, _single(llrs[rows]), sums, limit, into, tick)
+        into.converged[:] &= ~into.words[:, known].any(axis=1)  # min-sum may overrule a known bit
+        into.llrs[:, known], into.words[:, known] = SUREST, 0
 
     if frames <= size:  # no thread is worth starting
         limits.require_memory(decoder.memory(frames), "the decoder")
         work(0, lambda _: None)
     else:
-        map_blocks(work, -(-frames // size), 1, decoder.memory(size), jobs, None)
-    return word, posteriors, converged, iterations
+        map_blocks(work, -(-frames // size), 1, decoder.memory(size) + 4 * size * n, jobs, None)
+    return found

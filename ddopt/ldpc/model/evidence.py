@@ -17,7 +17,7 @@ def checksum(record: Mapping[str, Any]) -> str:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class FerEstimate:
     """The frame error rate at the noise that was asked for, with its 95% interval.
 
     It is `extrapolated` where too few frames fail there to count them.
@@ -38,7 +38,7 @@ class Evidence:
     decoder: str
     iterations: int
     seed: int
-    estimate: Estimate | None = None
+    estimate: FerEstimate | None = None
 
     def to_dict(self) -> dict[str, Any]:
         about = {"decoder": self.decoder, "iterations": self.iterations, "seed": self.seed}
@@ -56,7 +56,7 @@ class Evidence:
             about = str(rows[0]["decoder"]), int(rows[0]["iterations"]), int(rows[0]["seed"])
             if estimate is not None:
                 numbers = {k: real_number(k, v) for k, v in estimate.items() if k != "extrapolated"}
-                estimate = Estimate(**numbers, extrapolated=bool(estimate["extrapolated"]))
+                estimate = FerEstimate(**numbers, extrapolated=bool(estimate["extrapolated"]))
             return cls(tuple(map(_point, rows)), *about, estimate)
         except (LookupError, TypeError, ValueError, AttributeError) as error:
             raise InputError(f"the design's measurements are damaged ({error})") from None

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ddopt.formats.format import Degrees
+from ddopt.ldpc.named import shipped
 from ddopt.ldpc.named.new_radio import new_radio
 from ddopt.ldpc.named.protographs import ar4ja, coupled
 from ddopt.ldpc.named.tables import table
@@ -39,12 +40,14 @@ PATTERNS = {
 
 
 def listed_codes() -> list[str]:
-    return [f"wifi:{key}" for key in table("wifi")]
+    return [*(f"wifi:{key}" for key in table("wifi")), *shipped.FILES]
 
 
 def named(name: str) -> Any:
     """The code, protograph or degrees of that name; None if it does not start like one."""
     family, colon, rest = name.lower().partition(":")
+    if colon and family.strip() == "ddopt":
+        return shipped.design("".join(name.lower().split()))
     if not colon or (pattern := PATTERNS.get(family.strip())) is None:
         return None
     form = re.sub("[A-Z]+", r"\\s*([0-9]{1,9})\\s*", pattern.form.partition(":")[2])

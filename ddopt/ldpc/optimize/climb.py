@@ -100,11 +100,13 @@ def _measured(
         line = scipy.interpolate.make_interp_spline(known, last.curve.densities[::-1], 1)
         starts = evolution.carried(line(entropies.clip(known[0], known[-1])), last.evolution)
     curve = evolution.fixed_points(ensemble, entropies, starts, 1e-5)
-    stable = family.entropy(stability_threshold(ensemble, family))
-    margins = request.margin(ensemble.rate, np.append(curve.message, 0))
+    margins = request.margin(ensemble.rate, curve.message)
     with_margin, bare = (
-        min(lowest_places(curve.channel - margin[:-1])[1].min(), stable - margin[-1])
-        for margin in (margins, 0 * margins)
+        min(
+            lowest_places(curve.channel - margin)[1].min(),
+            family.entropy(stability_threshold(ensemble, family, growth=growth)),
+        )
+        for margin, growth in ((margins, request.growth), (0, 1))
     )
     return Climbed(ensemble, with_margin, bare, evolution, curve)
 

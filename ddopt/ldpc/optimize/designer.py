@@ -6,11 +6,14 @@ from collections.abc import Callable
 from ddopt.ldpc.model.design import Design
 from ddopt.ldpc.optimize.climb import Climbed, Stage, at_rate, climb, first_guess
 from ddopt.ldpc.optimize.request import LEAST_RATE, MOST_RATE, Request
+from ddopt.ldpc.theory.ensemble import LdpcEnsemble
 from ddopt.optimize.program import InfeasibleError
+from ddopt.theory.ensemble import reweighted
 from quantizer.toolkit import ConvergenceWarning, InputError, note
 
 _ROUGH = Stage(points=48, step=0.35, reach=0.08, gain=1e-4)
 _SEARCHES = 40
+_MOST_FILL = 0.62  # the share of the pairs of checks that our construction can use, at low degrees
 
 
 def _odds(share: float) -> float:
@@ -94,6 +97,16 @@ def _for_threshold(request: Request) -> tuple[Design, Climbed]:
     return designs[_highest_rate(request, exact, rate, 2e-5)], climbs[-1]
 
 
+def _note_crowding(ensemble: LdpcEnsemble, n: int) -> None:
+    """Without 4-cycles, no two columns share a pair of checks. Low degrees too may need more."""
+    pairs = sum(share * d * (d - 1) for d, share in reweighted(ensemble.lambda_, -1).items())
+    if n < (least := (pairs / _MOST_FILL / (1 - ensemble.rate) + 1) / (1 - ensemble.rate)):
+        note(
+            f"at rate {ensemble.rate:.3g}, {n:,} bits have too few checks to be free of 4-cycles, "
+            f"whatever the degrees, so a built code will have some; it takes n = {least:,.0f} or so"
+        )
+
+
 def design(request: Request) -> Design:
     """The best threshold at the request's rate, or the best rate at its threshold."""
     try:
@@ -108,9 +121,15 @@ def design(request: Request) -> Design:
         raise InputError(
             f"no ensemble with variable degrees {degrees} meets the limits: degree-2 nodes may be "
             f"{request.max_degree_two:g} of all"
-            + (f", and at n = {request.n:,} no more than the checks" if request.n else "")
+            + (
+                f", and at n = {request.n:,} no more than the checks, or fewer if those are few"
+                if request.n
+                else ""
+            )
             + "; allow more degrees, or raise the limit"
         ) from None
+    if request.n is not None:
+        _note_crowding(result.ensemble, request.n)
     if not climbed.settled:
         note(
             "the design loop did not settle. The threshold is right for these degrees, but better "

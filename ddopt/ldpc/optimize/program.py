@@ -1,5 +1,6 @@
 """The linear program of one round: both sides' degrees and the channel, moved together."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,8 @@ from ddopt.optimize.program import solved
 from quantizer.toolkit import Array
 
 _FILL = 0.2  # the share of the pairs of checks that columns can take with no 4-cycle arising
+_TWOS, _EACH_DOUBLING = 0.58, 0.12  # degree-2 nodes for each of 288 checks, and how that grows
+_ROOM = 0.05  # and the share of the checks that must stay free for the last edge of any column
 
 
 @dataclass(frozen=True)
@@ -30,9 +33,10 @@ def with_stability(
     degrees: Array,
     rhos: Sequence[Fractions],
 ) -> Loads:
-    """One more row, for the end of the curve: `lambda_2 rho'(1) B <= 1`."""
+    """One more row, for the end of the curve: `lambda_2 rho'(1) B <= request.growth`."""
     family, nudge = request.family, 1e-4 * min(entropy, 1 - entropy)
-    here, worse = (family.bhattacharyya(family.noise_at(at)) for at in (entropy, entropy + nudge))
+    noises = (family.noise_at(at) for at in (entropy, entropy + nudge))
+    here, worse = (family.bhattacharyya(noise) / request.growth for noise in noises)
     own, *slopes = (sum((d - 1) * v for d, v in rho.items()) for rho in (ensemble.rho, *rhos))
     checks = (np.array(slopes) / own - 1) * ensemble.growth * here
     return Loads(
@@ -48,9 +52,12 @@ def _structure(request: Request, rate: float, degrees: Array) -> Array:
     twos = (degrees == 2) / 2
     rows = [twos - request.max_degree_two / degrees]
     if request.n is not None:
-        rows.append(twos - (1 - rate) / degrees)  # with more than the checks, cycles abound
+        # With more degree-2 nodes than checks, cycles abound; and a short code needs fewer still.
+        each = min(max(_TWOS + _EACH_DOUBLING * math.log2(request.n * (1 - rate) / 288), 0.3), 1)
+        rows.append(twos - each * (1 - rate) / degrees)
         least = max(degrees[degrees > 2][:1].sum(), 3)
-        pairs = max(_FILL * (request.n * (1 - rate) - 1) * (1 - rate), least * (least - 1))
+        fill = min(_FILL, 1 - _ROOM ** (1 / max(degrees[-1] - 1, 1)))
+        pairs = max(fill * (request.n * (1 - rate) - 1) * (1 - rate), least * (least - 1))
         rows.append((degrees - 1) / pairs - 1 / degrees)
     return np.array(rows)
 
@@ -98,7 +105,8 @@ def best_step(
     structure = [row(limit) for limit in _structure(request, rate, degrees)]
     limits = np.vstack([curve, row(0, 0, 1), *structure])
     most = np.zeros(len(limits))
-    most[: len(curve) + 1] = [*(1 - loads.noise * request.margin(rate, loads.message)), 1]
+    margins = request.margin(rate, loads.message) * (loads.message > 0)
+    most[: len(curve) + 1] = [*(1 - loads.noise * margins), 1]
     checks = np.array([nodes_per_edge(rho) for rho in rhos])
     sums = np.array([row(1), row(0, 1), row(1 / degrees, -checks / (1 - rate))])
     values = _maximised(row(0, 0, 1), limits, most, sums, [1, 1, 0])

@@ -15,6 +15,7 @@ DEFAULT_DEGREE, MAX_DEGREE = 30, 20_000
 LEAST_RATE, MOST_RATE = 0.005, 0.995  # past these the grid is too coarse for the channel
 _EVERY_DEGREE = 30  # up to here each degree may be used, and then those of the ladder
 _MOST_DEGREES = 300
+_GROWTH = 0.82
 _MARGIN, _WIDEST_MARGIN = 0.5, 0.4  # chosen by simulation at lengths from 10^3 to 10^5
 
 
@@ -93,6 +94,15 @@ class Request:
             top = max(math.sqrt(n * (1 - (rate or capacity))), 3)
             allowed = tuple(degree for degree in allowed if degree <= top) or allowed[:1]
         return cls(family, rate, threshold, allowed, share, n, given)
+
+    @property
+    def growth(self) -> float:
+        """The most that `lambda_2 rho'(1) B` may be at the threshold.
+
+        At 1, cycles of degree-2 nodes of every length fail about equally often, and add up to a
+        high error floor however long the shortest is.
+        """
+        return 1.0 if self.n is None else _GROWTH
 
     def margin(self, rate: float, message: Array) -> Array:
         """How much more channel entropy DE must stand where messages have this entropy.

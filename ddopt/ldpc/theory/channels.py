@@ -67,6 +67,23 @@ class Family(abc.ABC):
             return 0.0 if value <= 0 else self.worst
         return float(scipy.optimize.brentq(lambda at: function(at) - value, 0, top, xtol=1e-14))
 
+    def dispersion(self, noise: float) -> float:
+        """`V`, in bits squared: the variance of the information density of one sent bit.
+
+        An output with `|tanh(L/2)| = d` has the density `log2(1 ± d)` with chance `(1 ± d) / 2`.
+        """
+        deltas, masses = self.atoms(noise)
+        ratios = np.concatenate([1 + deltas, 1 - deltas])
+        weights = np.tile(masses, 2) * ratios / 2
+        densities = np.log2(np.where(ratios > 0, ratios, 1))
+        return float(weights @ (densities - weights @ densities) ** 2)
+
+    def noise_with_margin(self, rate: float, n: int, margin: float) -> float:
+        """Where capacity exceeds the rate by about `margin` deviations of a frame's information."""
+        deviation = math.sqrt(self.dispersion(self.noise_at(1 - rate)) / n) / rate / (1 - rate)
+        odds = min(max(scipy.special.logit(rate) + margin * deviation, -12), 12)
+        return self.noise_at(float(scipy.special.expit(-odds)))
+
     def ebn0_db(self, noise: float, rate: float) -> float | None:
         """None where the channel has no energy."""
         return None

@@ -5,6 +5,7 @@ threshold is the least noise so found, unless the decoded state is unstable befo
 """
 
 import functools
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -17,10 +18,11 @@ from ddopt.ldpc.theory.evolution import lowest_places
 from ddopt.ldpc.theory.protograph import Protograph
 from ddopt.ldpc.theory.sensitivity import joined_entropies
 from ddopt.theory.grid import Grid, long_grid
-from quantizer.toolkit import Array, ConvergenceWarning, note, offsets
+from quantizer.toolkit import Array, ConvergenceWarning, InputError, note, offsets
 
 _SCAN, _FINER = 32, (48, 96)  # points of the grids: for the whole curve, and for its lowest places
 _HISTORY, _REPEATS = 8, (80, 3000)  # of Anderson's acceleration; rounds with it, and then without
+_USELESS = 1 - 1e-9  # the entropy of a channel that carries nothing
 _LOWEST, _CLOSE = 3, 3e-3  # so many places, so near the lowest, are computed again
 
 
@@ -84,10 +86,12 @@ class EdgeEvolution:
         entropies = float(channel @ grid.entropies), float(mean @ grid.entropies)
         return EdgePoint(*entropies, self._through(others, channel), False)
 
-    def fixed_point(self, entropy: float, start: Array, tolerance: float) -> EdgePoint:
-        """From the densities `start`, with acceleration, and if that fails with damping."""
+    def fixed_point(
+        self, entropy: float, start: Array, tolerance: float, patient: bool = True
+    ) -> EdgePoint:
+        """From the densities `start`: with acceleration, and then, if `patient`, with damping."""
         widths = np.append(-np.diff(self.grid.entropies), 0)
-        for accelerated, repeats in zip((True, False), _REPEATS, strict=True):
+        for accelerated, repeats in [(True, _REPEATS[0]), (False, _REPEATS[1])][: 1 + patient]:
             densities, images, residuals = start, list[Array](), list[Array]()
             for _ in range(repeats if accelerated or self.family.erases else repeats // 10):
                 point = self._step(densities, entropy)
@@ -104,18 +108,30 @@ class EdgeEvolution:
     def _erased(self) -> Array:
         return np.tile(np.eye(1, len(self.grid.delta)), (len(self._ending.rows), 1))
 
+    def _followed(self, start: Array, before: float, entropy: float, depth: int = 2) -> EdgePoint:
+        """From the fixed point at `before`. Where that does not settle, by way of one between."""
+        point = self.fixed_point(entropy, start, 1e-7 if self.family.erases else 3e-5, not depth)
+        if depth and not (point.converged and point.channel < _USELESS):
+            between = self._followed(start, before, middle := (before + entropy) / 2, depth - 1)
+            if not between.converged or between.channel >= _USELESS:
+                return between
+            return self._followed(between.densities, middle, entropy, depth - 1)
+        return point
+
     @functools.cached_property
     def curve(self) -> tuple[Array, list[EdgePoint]]:
-        """Falling entropies of the sent bits, and the fixed point of each."""
+        """Falling entropies of the sent bits, and the fixed point of each.
+
+        It ends where no channel is bad enough, or where the last errors drift too slowly to settle.
+        """
         count = 120 if self.family.erases else 26
         entropies = (1 - self.graph.rate) * np.linspace(1, 0.02, count) ** 2
-        points: list[EdgePoint] = []
-        for entropy in entropies:
-            start = points[-1].densities if points else self._erased()
-            points.append(self.fixed_point(entropy, start, 1e-7 if self.family.erases else 3e-5))
-            if len(points) > 0.8 * count and not points[-1].converged:
-                points.pop()  # the last errors drift too slowly, and stability speaks for them
+        points = [self.fixed_point(entropies[0], self._erased(), 3e-5)]
+        for before, entropy in itertools.pairwise(entropies):
+            point = self._followed(points[-1].densities, before, entropy)
+            if not point.converged or point.channel >= _USELESS:
                 break
+            points.append(point)
         return entropies[: len(points)], points
 
     def exit_chart(self, noise: float, iterations: int, least: float = 1e-6) -> Array:
@@ -155,6 +171,8 @@ class EdgeEvolution:
         if not (stable := self.stability_threshold):
             return 0.0
         entropies, points = self.curve
+        if len(points) < 4:
+            raise InputError("density evolution does not settle for this protograph; simulate it")
         places, values = lowest_places(np.array([point.channel for point in points]))
         least = min(values.min(), self.family.entropy(stable))
         close = [i for i in np.argsort(values)[:_LOWEST] if values[i] <= least + _CLOSE]
@@ -163,7 +181,10 @@ class EdgeEvolution:
             self._refined(float(roots(place)) ** 2, points[round(place)].densities)
             for place in places[close]
         ]
-        if not all(point.converged for point in [*points, *found] if point.channel < least * 1.02):
+        falling = (
+            points[-1].channel < points[-2].channel - 1e-5 and entropies[-1] > 0.05 * entropies[0]
+        )
+        if falling or not all(point.converged for point in found):
             note("density evolution did not settle, so the threshold is rough", ConvergenceWarning)
         lowest = min((point.channel for point in found), default=math.inf)
         return min(stable, self.family.noise_at(min(lowest, 1)))

@@ -159,11 +159,13 @@ class LdpcEvolution:
         return np.array(rows[1:])
 
 
-def stability_threshold(ensemble: LdpcEnsemble, family: Family, punctured: float = 0.0) -> float:
-    """The noise up to which a few errors die out: `lambda'(0) rho'(1) B < 1`."""
+def stability_threshold(
+    ensemble: LdpcEnsemble, family: Family, punctured: float = 0.0, growth: float = 1.0
+) -> float:
+    """The noise up to which `lambda'(0) rho'(1) B < growth`. Below 1, a few errors die out."""
     if 1 in ensemble.lambda_:
         return 0.0
-    most = 1 / max(ensemble.growth, 1e-300)
+    most = growth / max(ensemble.growth, 1e-300)
     return family.noise_at((most - punctured) / (1 - punctured), "bhattacharyya")
 
 

@@ -7,22 +7,9 @@ It is the normal approximation of Polyanskiy, Poor and Verdú (IEEE Trans. Inf. 
 import math
 from dataclasses import dataclass
 
-import numpy as np
 import scipy
 
 from ddopt.ldpc.theory.channels import Family
-
-
-def dispersion(family: Family, noise: float) -> float:
-    """`V`, in bits squared: the variance of the information density of one sent bit.
-
-    An output with `|tanh(L/2)| = d` has the density `log2(1 ± d)` with probability `(1 ± d) / 2`.
-    """
-    deltas, masses = family.atoms(noise)
-    ratios = np.concatenate([1 + deltas, 1 - deltas])
-    weights = np.tile(masses, 2) * ratios / 2
-    densities = np.log2(np.where(ratios > 0, ratios, 1))
-    return float(weights @ (densities - weights @ densities) ** 2)
 
 
 @dataclass(frozen=True)
@@ -44,7 +31,7 @@ class NormalApproximation:
     def _spare_and_spread(self, noise: float) -> tuple[float, float]:
         """The mean and the deviation of a frame's information beyond what is needed, in bits."""
         spare = self.sent * (1 - self.family.entropy(noise)) - self._needed
-        return spare, math.sqrt(self.sent * dispersion(self.family, noise))
+        return spare, math.sqrt(self.sent * self.family.dispersion(noise))
 
     def fer(self, noise: float) -> float:
         spare, spread = self._spare_and_spread(noise)

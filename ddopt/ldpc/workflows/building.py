@@ -1,5 +1,8 @@
 """From LDPC degrees, or a protograph, to a matrix."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from ddopt.ldpc.model.code import Code
@@ -7,17 +10,43 @@ from ddopt.ldpc.theory.ensemble import LdpcEnsemble
 from ddopt.ldpc.theory.protograph import Protograph
 from quantizer.toolkit import Array, InputError, first_lift, lifted, note, parity_checks
 
+_DRAWS, _DRAWN_BITS, _GLANCE = 8, 20_000, 1.5e7  # the most codes and bits to draw; work on each
 
-def new_code(ensemble: LdpcEnsemble, n: int, lift: int | None, seed: int) -> Code:
-    """A random code, with a note on each way in which it falls short of the request."""
-    graph = parity_checks(ensemble.lambda_, ensemble.rho, n, np.random.default_rng(seed), lift)
-    code = Code(graph, requested=ensemble, seed=seed)
+
+def best_by_distance(codes: Sequence[Code], work: float) -> Code:
+    """Of those with the fewest 4-cycles, the one in which `work` finds no lighter codeword."""
+    if len(codes) == 1:
+        return codes[0]
+    return max(codes, key=lambda code: (-code.four_cycles, code._lightest(work) or math.inf))
+
+
+def drawn_code(ensemble: LdpcEnsemble, n: int, lift: int | None, seed: int) -> Code:
+    """A random code. A short one with nodes of degree 2 is the best of several, by its lightest
+    codeword, because one unlucky cycle can raise its error floor tenfold."""
+    rng = np.random.default_rng(seed)
+
+    def draw() -> Code:
+        graph = parity_checks(ensemble.lambda_, ensemble.rho, n, rng, lift)
+        return Code(graph, requested=ensemble, seed=seed)
+
+    first, draws = draw(), min(_DRAWN_BITS // n, _DRAWS)
+    if draws < 2 or 2 not in ensemble.lambda_ or first.four_cycles:
+        return first
+    return best_by_distance([first, *(draw() for _ in range(draws - 1))], _GLANCE)
+
+
+def new_code(ensemble: LdpcEnsemble, n: int, lift: int | None, seed: int, fitted: bool) -> Code:
+    """With a note on each way in which it falls short. The degrees may be `fitted` to this `n`."""
+    code = drawn_code(ensemble, n, lift, seed)
     if code.n != n:
         note(f"n is {code.n:,}, the nearest multiple of the lift of {code.lift}")
     if code.four_cycles:
+        advice = "A design for this length (ldpc design -n) has room, or says that none has"
+        if fitted:
+            advice = "A longer code or a lower rate has more room"
         note(
             f"n = {code.n:,} is too short to free these degrees of 4-cycles, and "
-            f"{code.four_cycles:,} are left. A design for this length (ldpc design -n) has room"
+            f"{code.four_cycles:,} are left. {advice}"
         )
     return code
 

@@ -5,10 +5,9 @@ They are counted in order, up to the very frame that ends the point, so that nei
 workers nor a kill changes a result.
 """
 
-import contextlib
 import dataclasses
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,7 +17,7 @@ from ddopt.ldpc.model.algorithms import PEELING
 from ddopt.ldpc.model.code import Code
 from ddopt.ldpc.model.point import Point
 from ddopt.ldpc.theory.channels import Family, Modulated
-from ddopt.workflows import cluster
+from ddopt.ldpc.workflows.pool import no_tick, pool_of
 from ddopt.workflows.release import release
 from ddopt.workflows.workers import Workers
 from quantizer.toolkit import (
@@ -26,8 +25,7 @@ from quantizer.toolkit import (
     Array,
     LayeredDecoder,
     SumProduct,
-    map_blocks,
-    worker_count,
+    Tick,
 )
 
 _FIRST_BITS, _MOST_BITS = 2**17, 2**22  # in a batch; they grow, so that a bad point ends soon
@@ -73,22 +71,15 @@ def sent_frames(
     return words, llrs.take(np.argsort(interleaver), axis=1)
 
 
-def outcomes(
-    code: Code, trial: Trial, words: Array, llrs: Array, tick: Callable[[int], None]
-) -> Array:
+def outcomes(code: Code, trial: Trial, words: Array, llrs: Array, tick: Tick) -> Array:
     """For each frame: its wrong bits, its iterations, and whether the decoder called it right.
 
     The decoder is told each word's syndrome. That scrambles the code, so no bias to zeros can hide.
     """
-    decoder = _decoder(code, trial)
-    found = decoder.run(llrs, code.syndrome(words), trial.iterations, tick)
-    wrong = decoder.arithmetic.count_wrong(found.values, words)
-    return np.column_stack([wrong, found.iterations, found.converged])
+    return _decoder(code, trial).errors(llrs, words, code.syndrome(words), trial.iterations, tick)
 
 
-def _decoded(
-    batch: _Batch, code: Code, trial: Trial, tick: Callable[[int], None] = lambda _: None
-) -> Array:
+def _decoded(batch: _Batch, code: Code, trial: Trial, tick: Tick = no_tick) -> Array:
     key = [trial.seed, int(np.float64(batch.noise).view(np.uint64)), batch.number]
     sent = sent_frames(code, trial, batch.noise, batch.frames, np.random.default_rng(key))
     return outcomes(code, trial, *sent, tick)
@@ -140,32 +131,6 @@ def _wave(
     return batches
 
 
-@contextlib.contextmanager
-def _running(
-    workers: Workers, code: Code, trial: Trial
-) -> Iterator[tuple[int, Callable[[Sequence[_Batch]], list[Array]]]]:
-    """How many batches can run at once, and a function that runs some."""
-
-    def here(batches: Sequence[_Batch]) -> list[Array]:
-        def work(index: int, tick: Callable[[int], None]) -> Array:
-            tick(1)
-            return _decoded(batches[index], code, trial, tick)
-
-        frames = max(batch.frames for batch in batches)
-        memory = _decoder(code, trial).memory(frames) + 4 * frames * code.n
-        return map_blocks(work, len(batches), 1, memory, workers.jobs, None)
-
-    def there(batches: Sequence[_Batch]) -> list[Array]:
-        found = dict(remote.run(_decoded, batches))
-        return [found[index] for index in range(len(batches))]
-
-    if workers.scheduler is None:
-        yield worker_count(workers.jobs), here
-    else:
-        with cluster.connected(workers.scheduler, code, trial) as remote:
-            yield remote.threads, there
-
-
 def measure(
     code: Code, starts: Sequence[Point], trial: Trial, workers: Workers
 ) -> tuple[Point, ...]:
@@ -179,14 +144,16 @@ def measure(
         store = store.of(
             "ldpc simulate", release(), *matrix, *channel, limits, trial.arithmetic.rule
         )
-    with _running(workers, code, trial) as (width, run):
+    with pool_of(workers, code, trial) as pool:
         for point in starts:
             # Two checkpoints take turns, so a kill in the middle of one leaves the other.
             saved = [(store.get([point.noise, turn]) or [0], turn) for turn in (0, 1)]
             (done, *counts), turn = max(saved)
             point = Point(point.noise, point.ebn0_db, point.n, *counts)
             while _share_done(point, trial) < 1:
-                for results in run(_wave(point, done, width, decoder, trial)):
+                wave = _wave(point, done, pool.width, decoder, trial)
+                most = max(batch.frames for batch in wave)
+                for results in pool.run(_decoded, wave, decoder.memory(most) + 4 * most * code.n):
                     if _share_done(point, trial) < 1:
                         point, done = _counted(point, results, trial), done + 1
                 turn = 1 - turn

@@ -95,3 +95,41 @@ def test_what_falls_short_is_said():
 def test_refusals_name_the_cause(source, arguments, message):
     with pytest.raises(ddopt.InputError, match=message):
         ldpc.build(source, **arguments)
+
+
+def test_a_design_for_a_length_keeps_its_promise_or_says_that_it_cannot():
+    assert ldpc.build(ldpc.design("bec", 0.85, n=20_000)).four_cycles == 0
+    with pytest.warns(ddopt.Note, match="too few checks to be free of 4-cycles"):
+        crowded = ldpc.design("bec", 0.95, n=2000)
+    with pytest.warns(ddopt.Note, match="A longer code or a lower rate"):
+        assert ldpc.build(crowded).four_cycles > 0
+
+
+def test_a_short_design_has_no_very_light_codeword_and_mixes_its_degrees():
+    code = ldpc.build(ldpc.design("biawgn", 0.5, n=576))
+    assert code.distance_at_most >= 12
+    degrees = code.matrix.sum(axis=0)
+    assert abs(scipy.stats.spearmanr(degrees, np.arange(576)).statistic) < 0.35
+
+
+def test_girth_and_distance_against_brute_force(rng):
+    words = np.array(list(itertools.product((0, 1), repeat=15)))[1:]
+    for degree in (2, 2, 2, 3, 3):
+        matrix = np.transpose([rng.permutation(12) < degree for _ in range(15)]).astype(int)
+        code = ldpc.build(matrix := matrix[matrix.any(axis=1)])
+        assert code.distance_at_most == words[~(words @ matrix.T % 2).any(axis=1)].sum(1).min()
+        cycles = []
+        for row, column in np.argwhere(matrix):  # the shortest way round, without each edge
+            rest = matrix.copy()
+            rest[row, column] = 0
+            both = scipy.sparse.block_array(
+                [[None, scipy.sparse.csr_array(rest)], [scipy.sparse.csr_array(rest.T), None]]
+            ).toarray()
+            cycles.append(
+                scipy.sparse.csgraph.shortest_path(both, indices=row)[len(matrix) + column] + 1
+            )
+        assert code.girth == min(cycles)
+    shifts = [[5**i * 2**j % 31 for j in range(5)] for i in range(3)]
+    tanner = ldpc.build(np.block([[np.roll(np.eye(31), s, 1) for s in row] for row in shifts]))
+    assert (tanner.girth, tanner.distance_at_most) == (8, 20)
+    assert ldpc.build(np.array([[1, 1, 0], [0, 1, 1]])).girth is None

@@ -4,6 +4,7 @@ import json
 
 import pandas
 import pytest
+import scipy
 
 import ddopt
 from ddopt import ldpc
@@ -28,7 +29,11 @@ def test_a_sample_of_the_stored_table_is_current(root, channel, rate, cap):
     found = ldpc.design(channel, rate, max_degree=cap)
     assert found.threshold == pytest.approx(stored, rel=5e-5)
     assert 0 < found.gap_bits < 0.015
-    assert (found.gap_db or 0) < 0.15
+    if channel == "bsc":
+        entropy = scipy.stats.entropy([found.threshold, 1 - found.threshold], base=2)
+        assert (found.gap_db, found.gap_bits) == (None, pytest.approx(1 - entropy - rate))
+    else:
+        assert 0 < found.gap_db < 0.15
 
 
 @pytest.mark.parametrize("rate", [0.005, 0.995])

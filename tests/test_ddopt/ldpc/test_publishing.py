@@ -13,13 +13,13 @@ from matplotlib.figure import Figure
 import ddopt
 from ddopt import ldpc
 from ddopt.ldpc.theory.channels import NAMED, family_of
-from ddopt.ldpc.theory.normal_approximation import NormalApproximation, dispersion
+from ddopt.ldpc.theory.normal_approximation import NormalApproximation
 
 
 @pytest.mark.parametrize("p", [0.02, 0.11, 0.4])
 def test_dispersions_in_closed_form(p):
-    assert dispersion(NAMED["bec"], p) == pytest.approx(p * (1 - p))
-    assert dispersion(NAMED["bsc"], p) == pytest.approx(p * (1 - p) * math.log2(1 / p - 1) ** 2)
+    assert NAMED["bec"].dispersion(p) == pytest.approx(p * (1 - p))
+    assert NAMED["bsc"].dispersion(p) == pytest.approx(p * (1 - p) * math.log2(1 / p - 1) ** 2)
 
 
 def test_the_gaussian_dispersion_and_a_known_size():
@@ -28,8 +28,8 @@ def test_the_gaussian_dispersion_and_a_known_size():
     z, weights = np.polynomial.hermite_e.hermegauss(150)
     density = 1 - np.logaddexp(0, -2 * (1 + sigma * z) / sigma**2) / math.log(2)
     mean, square = (np.average(density**m, weights=weights) for m in (1, 2))
-    assert dispersion(family, sigma) == pytest.approx(square - mean**2, rel=1e-6)
-    assert dispersion(family, 0.97869) == pytest.approx(0.66, abs=2e-3)  # where C = 1/2
+    assert family.dispersion(sigma) == pytest.approx(square - mean**2, rel=1e-6)
+    assert family.dispersion(0.97869) == pytest.approx(0.66, abs=2e-3)  # where C = 1/2
     short, paired = (
         NormalApproximation(family_of("biawgn", name), 64, 128) for name in ("bpsk", "qpsk")
     )

@@ -9,7 +9,7 @@ import ddopt
 from ddopt import ldpc
 from ddopt.ldpc.theory.channels import family_of
 from ddopt.theory.intervals import burst_interval, share_interval
-from quantizer.toolkit import SumProduct
+from quantizer.toolkit import Decisions, SumProduct
 
 
 def test_a_repetition_code_follows_the_closed_forms():
@@ -146,5 +146,6 @@ def test_a_long_frame_can_be_interrupted():
         raise KeyboardInterrupt
 
     code = ldpc.build("wifi:1944,1/2")
+    llrs, found = np.zeros((1, code.n), np.float32), Decisions.empty(1, code.n)
     with pytest.raises(KeyboardInterrupt):  # left alone, it would take for ever
-        code._decoder(SumProduct()).run(np.zeros((1, code.n), np.float32), None, 10**7, interrupt)
+        code._decoder(SumProduct()).decode(llrs, None, 10**7, found, interrupt)

@@ -22,7 +22,7 @@ from pathlib import Path
 
 import numpy as np
 
-ROUNDS = 5
+ROUNDS = 11
 SIMULATING = """
 import sys, time, warnings
 warnings.simplefilter("ignore")
@@ -68,8 +68,8 @@ def against_peer(folder, addresses, march, scratch):
     subprocess.run(["g++", *flags, folder / "time_xdsopl.cc", "-o", scratch / "peer"], check=True)
     messages, llrs = frames_of(code, 1.2, 256)
 
-    def decoded():
-        return code.decode(llrs, 25, decoder="min-sum", jobs=1).bits
+    def decoded(offset=None):
+        return code.decode(llrs, 25, decoder="min-sum", offset=offset, jobs=1).bits
 
     def theirs():
         printed = subprocess.run([scratch / "peer", "1.2", "4", "25"], capture_output=True).stdout
@@ -79,6 +79,8 @@ def against_peer(folder, addresses, march, scratch):
     print(
         "DVB-S2, min-sum over the peer: {:.2f} ({:,.0f} and {:,.0f} frames a second)".format(*found)
     )
+    found = ratio(lambda: len(llrs) / cpu_seconds(lambda: decoded(0.5)), theirs)
+    print(f"  with offset 0.5, which is the peer's own rule: {found[0]:.2f}")
     failed = 0
     for seed in range(4):
         rng, sigma = np.random.default_rng(seed), 10 ** (-1.2 / 20)

@@ -1,6 +1,6 @@
 """Measures what results/ldpc_pages.py shows, into results/ldpc/runs/.
 
-    python results/ldpc_codes.py            everything, in about an hour on two cores
+    python results/ldpc_codes.py            everything, in about 80 minutes on two cores
     python results/ldpc_codes.py PART ...   shipped, standards, sizes, targets, plain or min_sum
     python results/ldpc_codes.py FILE       WiMAX's (576, 288) code, from your copy of its matrix
 
@@ -29,10 +29,10 @@ CONTESTS = (
     ("ddopt:576,1/2", 50, "5g:288,576", 2.6, [1.4, 1.8, 2.2, 2.55, 3.0]),
     ("ddopt:1944,5/6", 50, "wifi:1944,5/6", 3.6, [3.0, 3.3, 3.9, 4.2, 4.4]),
     ("ddopt:2080,1/2", 50, "5g:1040,2080", 1.5, [0.9, 1.2, 1.75, 2.0, 2.25]),
-    ("ddopt:2080,1/2,10", 10, "5g:1040,2080", 1.7, [1.2, 1.45, 2.0, 2.3]),
-    ("ddopt:8448,1/2", 50, "5g:4224,8448", 0.9, [0.6, 0.75, 1.05, 1.2]),
+    ("ddopt:2080,1/2,10", 10, "5g:1040,2080", 1.7, [1.2, 1.45, 2.0, 2.3, 2.5]),
+    ("ddopt:8448,1/2", 50, "5g:4224,8448", 0.9, [0.6, 0.75, 1.05, 1.2, 1.35]),
 )
-SIZES = (1000, 0.5, 2.0), (4000, 0.5, 1.15), (2000, 0.2, 0.6), (2000, 0.9, 4.5)  # n, rate, Eb/N0
+SIZES = (1000, 0.5, 2.0), (2000, 0.2, 0.6), (2000, 0.9, 4.5)  # n, rate, Eb/N0
 
 
 def save(name, rows):
@@ -71,6 +71,8 @@ def standards():
                 errors = 150 if abs(ebn0 - quoted) < 0.06 else 100 if ebn0 < quoted else 25
                 found = measured(code, code, errors, most, ebn0=ebn0, iterations=iterations)
                 rows += [row | {"contest": name} for row in found]
+                if found[0]["frame_errors"] < 5e-6 * found[0]["frames"]:
+                    break
         save("standards", rows)
 
 
@@ -104,7 +106,7 @@ def targets():
         ("bec", 0.7, 20_000, 1e-3, None),
         ("bsc", 0.01, 30_000, 1e-2, None),
         ("biawgn", 0.7, 50_000, 1e-2, None),
-        ("bec", 0.3, 300_000, 1e-2, None),
+        ("bec", 0.3, 200_000, 1e-2, None),
     )
     rows = []
     for channel, noise, n, target, modulation in cases:

@@ -71,10 +71,10 @@ def draw(contests):
             ax.errorbar(x, y, sides, marker=marker, markersize=3.5, label=rows[0]["name"])
         levels, first = np.geomspace(0.3, 1e-6, 20), runs[0][0]
         ax.plot([bound(first, at) for at in levels], levels, "k:", label="Normal approximation")
-        ax.set(yscale="log", ylim=(1e-6, 1), xlabel="$E_b/N_0$ (dB)", ylabel="Frame error rate")
+        ax.set(yscale="log", ylim=(3e-7, 1), xlabel="$E_b/N_0$ (dB)", ylabel="Frame error rate")
         ax.set_title(f"{first['sent']:,} bits, {first['limit']} iterations", fontsize="medium")
         ax.grid(alpha=0.3)
-        ax.legend(fontsize="x-small", loc="upper right")
+        ax.legend(fontsize="x-small", loc="lower left", framealpha=0.95)
     for kind in ("png", "pdf"):
         figure.savefig(PAGES["FOLDER"] / f"codes.{kind}", dpi=130)
 

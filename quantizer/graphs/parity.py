@@ -13,7 +13,7 @@ from quantizer.support.arrays import Array
 from quantizer.support.checks import whole_number
 from quantizer.support.errors import InputError
 
-LONGEST_CYCLE = 32  # no cycle among degree-2 columns is looked for beyond this many of them
+LONGEST_CYCLE = 32  # no cycle is looked for beyond this many columns
 _LIFTS = 64, 32, 16, 8, 4, 2, 1
 _BASE_COLUMNS = 200  # a smaller base graph follows the degrees too roughly
 _SHORT_LIFT, _SHORT_COLUMNS = 8, 64  # but a short code gains more by having shifts to choose
@@ -66,18 +66,18 @@ def degree_two_girth(graph: Graph) -> int | None:
 
 
 def girth(graph: Graph) -> int | None:
-    """The length of the shortest cycle, in edges; None if there is none."""
+    """The length of the shortest cycle, in edges; None if it takes over `LONGEST_CYCLE` columns."""
     from quantizer.graphs import chains
 
     if graph.four_cycles():
         return 4
     costs, searching = np.ones(len(graph.column_degrees), np.int64), _searching(graph)
-    found = none = min(graph.height + 1, 2**14)
+    found = LONGEST_CYCLE + 1
     edges = np.argsort(-graph.column_degrees[graph.columns], kind="stable")
     for part in np.array_split(edges, len(edges) // 200 + 1):
         if (found := chains.shortest(part, found, costs, *searching)) == 3:
             break
-    return None if found == none else 2 * found
+    return 2 * found if found <= LONGEST_CYCLE else None
 
 
 def _aims(graph: Graph) -> tuple[Array, Array]:

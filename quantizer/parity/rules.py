@@ -2,7 +2,6 @@
 
 A rule reads each bit's value without this check's message from `heard`, where edge `j` of the check
 starts at `j * padded`. It writes the totals and the messages of the edges from `firm` on.
-
 """
 
 from numba import njit
@@ -49,7 +48,7 @@ def _send(
     state: tuple,
     lanes: Lanes,
 ) -> None:
-    """Store edge `j`'s message and total, and ask for the next layer's while this one computes."""
+    """Store edge `j`'s message and total, and ask for the next layer's floats meanwhile."""
     (first, firm, last, base), (totals, messages, _, _, (size, padded, ring, _)) = span, state
     own = base + j * padded
     start = item(edges, FIELDS * (first + j) + COLUMN)
@@ -57,7 +56,7 @@ def _send(
     place(totals, start + lane, total)
     if lane == 0 and ring > padded:
         place(totals, start + size, total)
-    for line in range(0, len(lanes), _per_line(total)):
+    for line in range(0, len(lanes) if _is_float(total) else 0, 16):
         prefetch(messages, own + (last - firm) * padded + line)
         prefetch(totals, item(edges, FIELDS * (last + j) + COLUMN) + lane + line)
 
@@ -118,12 +117,17 @@ def _corrected(least: Vector, other: Vector, correction: Vector) -> Vector:
     return reduced(least, reduced(near, far))
 
 
+@njit(inline="always")
+def _less_a_sixteenth(size: Vector, lanes: Lanes) -> Vector:
+    return reduced(size, quartered(quartered(enlarged(size, repeated(7, lanes)))))
+
+
 def _min_sum(
     span: tuple, lane: int, syndrome: Vector, edges: Array, state: tuple, rule: tuple, lanes: Lanes
 ) -> None:
     """Totals and messages are log-likelihood ratios in fixed point. A message is stored as what the
     total really gained, so that taking it out again gives back the value that the check heard."""
-    (first, firm, last, _), (_, _, heard, _, (_, padded, _, _)) = span, state
+    (first, firm, last, _), (_, _, heard, before, (_, padded, _, _)) = span, state
     scale, offset, correction = rule
     least = second = third = repeated(127, lanes)
     sign = syndrome
@@ -137,19 +141,23 @@ def _min_sum(
     if correction:
         usual = _corrected(least, second, repeated(correction, lanes))
         other = _corrected(second, third, repeated(correction, lanes))
-    if scale != 16:
+    if scale == 15:  # the same as below, with no multiplication
+        usual, other = _less_a_sixteenth(usual, lanes), _less_a_sixteenth(other, lanes)
+    elif scale != 16:
         usual = sixteenths(usual, repeated(scale, lanes))
         other = sixteenths(other, repeated(scale, lanes))
     usual = smaller(reduced(usual, repeated(offset, lanes)), repeated(_LARGEST_MESSAGE, lanes))
     other = smaller(reduced(other, repeated(offset, lanes)), repeated(_LARGEST_MESSAGE, lanes))
     usual, other = signed(usual, sign), signed(other, sign)
+    place(before, 0, usual)  # unless it is used twice, LLVM moves the last steps into the loop
+    place(before, len(lanes), other)
     for j in range(firm - first, last - first):
         value = fetch(heard, j * padded + lane, lanes)
         total = plus(value, signed(where_equal(magnitude(value), least, other, usual), value))
         _send(j, minus(total, value), total, span, lane, edges, state, lanes)
 
 
-_per_line = by_type(lambda total: 16, lambda total: 64, 0)
+_is_float = by_type(lambda total: True, lambda total: False, 0)
 answer = by_type(_sum_product, _min_sum, 2)
 without = by_type(
     lambda total, message, kept: total / select(kept, 0.0, message, 1.0),

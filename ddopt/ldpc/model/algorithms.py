@@ -6,7 +6,8 @@ SUM_PRODUCT, MIN_SUM = "sum-product", "min-sum"
 PEELING = MinSum()
 """With nothing taken off, min-sum is exact on bits that are erased or certain, and never fades."""
 
-_CORRECTED = MinSum(correction=3)
+_CORRECTED = MinSum(scale=15, correction=3)
+"""With no scale, messages grow too sure in a few frames that are nearly decoded, and ruin them."""
 
 
 def _in_steps(name: str, value: float, steps: int, least: int, most: int) -> int:

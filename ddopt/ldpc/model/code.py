@@ -319,7 +319,7 @@ class Code:
 
     @functools.cached_property
     def girth(self) -> int | None:
-        """The length of the shortest cycle, in edges. None if there is no cycle."""
+        """The length of the shortest cycle, in edges. None if no cycle has 64 or fewer."""
         return girth(self.graph)
 
     @functools.cached_property
@@ -390,7 +390,9 @@ class Code:
             *self.size_facts(),
             (
                 "Girth",
-                f"{self.girth}, the length of the shortest cycle" if self.girth else "no cycle",
+                f"{self.girth}, the length of the shortest cycle"
+                if self.girth
+                else f"over {2 * LONGEST_CYCLE}",
             ),
             ("4-cycles", f"{self.four_cycles:,}"),
             ("Degree-2 cycles", cycle),

@@ -3,6 +3,8 @@
 Near the end, Bhattacharyya parameters follow the erasure channel's recursion, on every channel.
 """
 
+from __future__ import annotations
+
 import functools
 from dataclasses import dataclass
 

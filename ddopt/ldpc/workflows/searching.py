@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from ddopt.ldpc.model.algorithms import MIN_SUM, arithmetic_of
 from ddopt.ldpc.model.code import Code
 from ddopt.ldpc.model.point import Point
 from ddopt.ldpc.model.stored import code_in, matrix_record
@@ -23,7 +22,7 @@ from ddopt.ldpc.workflows.pool import Pool, no_tick, pool_of
 from ddopt.ldpc.workflows.simulating import Trial
 from ddopt.workflows.release import release
 from ddopt.workflows.workers import Workers
-from quantizer.toolkit import InputError, SumProduct, Tick
+from quantizer.toolkit import InputError, MinSum, SumProduct, Tick
 
 _FIRST, _CHILDREN, _GENERATIONS, _PARENTS, _FINALISTS = 36, 24, 7, 6, 12  # at effort 1
 _SCREENING, _RACING, _REPORTING = 2.5e9, 6e10, 1.5e10  # work: for each code, and in all
@@ -34,6 +33,7 @@ _SHALLOW, _SEEN, _DEEPER = (
 )  # the FER of screening, unless fewer fail; racing's is lower
 _LIFTS, _GLANCE = 3, 3e7  # of so many lifts, a short search for light codewords picks one
 _SEARCH = 2**40  # with the user's seed, it keeps these streams apart from those of `simulate`
+_QUICK = MinSum(correction=3)  # at the error rates of screening, it needs no scale
 _PIECE = 2**21  # bits that are decoded at once
 
 
@@ -95,7 +95,7 @@ def _counted(item: Any, _: list[Size], trial: Trial, tick: Tick = no_tick) -> Co
     task, matrix, noise, quick, work, enough = item
     code, rng, counts = code_in(matrix), _stream(trial, task), Counts()
     if quick:
-        trial = dataclasses.replace(trial, arithmetic=arithmetic_of(MIN_SUM, None, None))
+        trial = dataclasses.replace(trial, arithmetic=_QUICK)
     few, frames = math.sqrt(2 * len(code.sent) * (1 - code.nominal_rate)), 64
     while work > 0 and counts.failures < enough:
         sent = simulating.sent_frames(code, trial, noise, frames, rng)

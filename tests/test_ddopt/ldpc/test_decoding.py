@@ -72,7 +72,7 @@ def test_both_algorithms_match_plain_versions(rng, lift, frames):
     llrs, syndrome = whole_frames(code, 0.8, frames, rng)
     llrs[0] *= 6  # which saturates
     ours = code.decode(llrs, 4, syndrome=syndrome, decoder="min-sum")
-    plain = min_sum(code, llrs, syndrome, 4, correction=3)
+    plain = min_sum(code, llrs, syndrome, 4, scale=15, correction=3)
     for found, expected in zip((ours.llrs, ours.iterations, ours.converged), plain, strict=True):
         np.testing.assert_array_equal(found, expected)
     ours = code.decode(llrs, 3, syndrome=syndrome, decoder="min-sum", scale=0.8125, offset=0.25)

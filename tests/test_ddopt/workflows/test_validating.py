@@ -125,7 +125,9 @@ def test_a_code_is_measured_as_it_is(small_code):
 
 
 def test_a_run_with_no_error_still_has_an_interval():
-    result = validate("erasure2-r0.5", 2000, iterations=100, blocks=5, mutual_information=0.05)
+    result = validate(
+        "erasure2-r0.5", 2000, iterations=100, blocks=5, mutual_information=0.05, seed=1
+    )
     assert (result.distortion, result.distortion_low) == (0, 0)
     assert result.unseen_share == pytest.approx(scipy.stats.beta.ppf(0.95, 1, 5))
     assert result.distortion_high == pytest.approx(result.unseen_share / result.n)

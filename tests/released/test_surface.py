@@ -71,9 +71,13 @@ def test_commands_and_options(release):
         assert sum(new["arguments"]) <= sum(old["arguments"]), name
 
 
-def test_json_fields(release, blank_figures):
-    for line, found in SURFACE["json_fields"](release["json"]).items():
-        assert set(release["json"][line]) - set(found) == set(), line
+def test_json_fields(blank_figures):
+    """Releases share most of their lines, and each runs once."""
+    records = [json.loads(path.read_text())["json"] for path in sorted(HERE.glob("*.json"))]
+    found = SURFACE["json_fields"](dict.fromkeys(line for record in records for line in record))
+    for record in records:
+        for line, fields in record.items():
+            assert set(fields) - set(found[line]) == set(), line
 
 
 def test_saved_files_are_untouched():

@@ -33,20 +33,18 @@ class Layout:
     bits: Array
 
     @classmethod
-    def of(cls, graph: Graph, symbol_bits: int, by_degree: bool = True) -> Self:
-        """Use the widest vectors that the graph's structure allows. Low degrees may go first."""
+    def of(cls, graph: Graph, symbol_bits: int) -> Self:
+        """Use the widest vectors that the graph's structure allows. Low degrees go first."""
         whole = graph.checks // symbol_bits % graph.lift == 0  # no circulant spans two planes
         for width in LANE_WIDTHS if whole else ():
-            if graph.lift % width == 0 and (
-                layout := cls._arrange(graph, symbol_bits, width, by_degree)
-            ):
+            if graph.lift % width == 0 and (layout := cls._arrange(graph, symbol_bits, width)):
                 return layout
-        layout = cls._arrange(graph, symbol_bits, 1, by_degree)
+        layout = cls._arrange(graph, symbol_bits, 1)
         assert layout is not None
         return layout
 
     @classmethod
-    def _arrange(cls, graph: Graph, symbol_bits: int, width: int, by_degree: bool) -> Self | None:
+    def _arrange(cls, graph: Graph, symbol_bits: int, width: int) -> Self | None:
         """The layout, or None if a symbol meets a group of totals twice at this width."""
         from quantizer.bp.sweep import LOOKAHEAD
 
@@ -54,7 +52,7 @@ class Layout:
         parts = graph.lift // width
         groups, bit_groups = (len(pointers) - 1) // symbol_bits, graph.bits // width
         sizes = np.diff(pointers).reshape(symbol_bits, groups).sum(axis=0)
-        turns = np.argsort(sizes * by_degree, kind="stable").astype(np.int32)
+        turns = np.argsort(sizes, kind="stable").astype(np.int32)
         checks = (turns[:, None] + groups * np.arange(symbol_bits)).ravel()
         degrees = np.diff(pointers)[checks]
         order = spans(pointers[checks], degrees)

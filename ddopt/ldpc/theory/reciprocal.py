@@ -37,11 +37,6 @@ def _odds(erases: bool) -> Array:
     return np.log(np.where(ratios < 1e-5, ratios / math.log(4), 1 - entropy) / entropy)
 
 
-def ratio_at(capacity: float, erases: bool) -> float:
-    odds = math.log(capacity / (1 - capacity))
-    return math.exp(np.interp(odds, _odds(erases), np.log(_nodes())))
-
-
 def duals(erases: bool, margin: float = 0.0) -> Array:
     """The dual at each node, with its entropy `h` raised by `margin * sqrt(h (1 - h))`."""
     odds = _odds(erases)

@@ -103,6 +103,10 @@ def _comparison(text: str) -> tuple[_Sum, _Sum, int]:
     raise SyntaxError("a line needs one <=, >= or ==")
 
 
+class NotConvexError(InputError):
+    """A user's function is at fault, whatever the other constraints are."""
+
+
 @dataclass(frozen=True)
 class Constraint:
     """A linear line, or else a `function` that gives any convex constraints."""
@@ -163,7 +167,7 @@ class Constraint:
         found = self.function(Unknowns(edges, degrees.copy()))
         found = list(found) if isinstance(found, Iterable) else [found]
         if not all(isinstance(each, cvxpy.Constraint) and each.is_dcp() for each in found):
-            raise InputError(
+            raise NotConvexError(
                 f"the function {self.text} must return convex cvxpy constraints, such as "
                 "[x.edges[x.degrees > 20].sum() <= 0.1]"
             )

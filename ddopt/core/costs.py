@@ -9,7 +9,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ddopt.core.constraints import TOLERANCE, Constraint, Constraints, extreme, posed
+from ddopt.core.constraints import (
+    TOLERANCE,
+    Constraint,
+    Constraints,
+    NotConvexError,
+    extreme,
+    posed,
+)
 from ddopt.core.degrees import Fractions
 from ddopt.core.programs import InfeasibleError
 from quantizer.support.checks import instance, real_number
@@ -143,11 +150,7 @@ def within(constraints: Constraints, degrees: Sequence[int], make: Callable[[Con
     except InfeasibleError:
         clash = _smallest(constraints, alone)
     except InputError as error:
-        if (
-            isinstance(error, ResourceError)
-            or "must return convex" in str(error)
-            or not constraints
-        ):
+        if isinstance(error, ResourceError | NotConvexError) or not constraints:
             raise
         if not (clash := _smallest(constraints, make)):
             raise

@@ -72,7 +72,7 @@ def note_unused(what: str, names: Iterable[str], used: Sequence[str]) -> None:
 
 
 def refuse_unused(kind: str, **options: object) -> None:
-    """Refuse options that mean nothing to this kind of file, since they would be ignored."""
+    """Refuse options that mean nothing to this kind of file or request, and would be ignored."""
     for name, value in options.items():
         if value is not None:
             raise InputError(f"--{name.replace('_', '-')} does not apply to {kind}; leave it out")

@@ -7,6 +7,7 @@ from typing import Any
 from ddopt.core.constraints import ConstraintsLike
 from ddopt.core.costs import Costs, note_broken, revalued
 from ddopt.core.density import Density
+from ddopt.formats.text.choices import refuse_unused
 from ddopt.ldpc.api.simulation import MOST_EFFORT
 from ddopt.ldpc.channels.families import Mixed, family_of
 from ddopt.ldpc.codes.decoders import SUM_PRODUCT, arithmetic_of
@@ -25,12 +26,6 @@ from quantizer.support.errors import InputError
 from quantizer.support.threads import Progress
 
 _LEAST_FER, _MOST_FER, _REPORTED_ERRORS = 1e-15, 0.5, 100
-
-
-def _refuse(purpose: str, **options: object) -> None:
-    for name, value in options.items():
-        if value is not None:
-            raise InputError(f"--{name.replace('_', '-')} has no use {purpose}; leave it out")
 
 
 def design(
@@ -103,7 +98,9 @@ def design(
         )
 
     if not protograph and target_fer is None:
-        _refuse("without --protograph or --target-fer", **measuring, scheduler=scheduler)
+        refuse_unused(
+            "a design without --protograph or --target-fer", **measuring, scheduler=scheduler
+        )
         return with_costs(request_for(rate))
     if n is None:
         raise InputError("a code that is chosen by simulation needs its length; add -n")
@@ -124,8 +121,8 @@ def design(
     with resumable(checkpoint) as store:
         workers = Workers(jobs, scheduler, progress, store)
         if protograph:
-            _refuse(
-                "with --protograph",
+            refuse_unused(
+                "a design with --protograph",
                 threshold=threshold,
                 **shaping,
                 multi_edge=multi_edge or None,
@@ -138,7 +135,7 @@ def design(
             code, evidence = search(sizes, n, target_fer, trial, effort, workers)
             asked = {"rate": rate, "n": len(code.sent), "protograph": True} | asked
         else:
-            _refuse("with --target-fer alone, which finds the rate", rate=rate)
+            refuse_unused("--target-fer alone, which finds the rate", rate=rate)
             if threshold is None and not isinstance(family, Mixed):
                 raise InputError("--target-fer needs the noise at which it holds; add --threshold")
             request = request_for(None)

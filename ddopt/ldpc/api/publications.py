@@ -146,7 +146,7 @@ def compare(
             )
     names, options["channel"] = names_of(sources, map(sized, built), label), _one_channel(families)
     if not floor and options.pop("effort", None) is not None:
-        raise InputError("--effort has no use without --floor; leave it out")
+        raise InputError("--effort does not apply without --floor; leave it out")
     run_of = functools.partial(simulation.floor, down_to=DEEPEST) if floor else simulation.simulate
     if options.get("frames") is None and not floor:
         options["frames"] = default_frames(max(code.n for code in built))

@@ -34,12 +34,13 @@ _SHOWN, _ALWAYS = (
     3,
     1e-2,
 )  # a count that shows a target expects so many failures; this one always can
-_ROUGH, _FINAL = 0.15, 0.2  # the efforts of estimates
+_EFFORT = 0.2  # of an estimate
+_UNSEEN = 3  # an estimate may miss all but one in so many small failures, which have many causes
 _STREAM = 2**41  # with the user's seed, it keeps these frames apart from those of `simulate`
 
 
 def z_of(fer: float) -> float:
-    return float(-scipy.special.ndtri(fer))
+    return float(-scipy.special.ndtri(min(max(fer, 1e-100), 1 - 1e-15)))
 
 
 def _fer(z: float) -> float:
@@ -78,17 +79,34 @@ def _frames(item: Any, code: Code, trial: Trial, tick: Tick) -> list[list[float]
 
 @dataclass(frozen=True)
 class Tried:
-    """A code, its estimate, and the `z` by which to move the rate."""
+    """A code, and what is known of it."""
 
     code: Code
     estimate: FerEstimate
-    z: float
     middle: float  # the noise at which half of its frames fail
     width: float  # of its waterfall, in bits of capacity
     iterations: float  # of a frame at the target's noise, roughly
     small_share: float = 0.0  # of its failures there, where that was estimated
     points: tuple[Point, ...] = ()  # its counts there
     final: bool = False
+    widened: float = 1.0  # the part of its interval that `floor` already allows for
+
+    @property
+    def floor(self) -> float:
+        """The rate of small failures, with those that an estimate may miss."""
+        return _UNSEEN * self.small_share * self.estimate.fer
+
+    @property
+    def waterfall(self) -> float:
+        """The rate of the other failures. A count that found none stands for half of one."""
+        least = 0 if self.estimate.extrapolated else 0.5 / (self.points[0].frames + 1)
+        return max((1 - self.small_share) * self.estimate.fer, least)
+
+    @property
+    def likely(self) -> float:
+        """The rate to judge it by. A final one leans up by half of its interval."""
+        high = self.estimate.fer_high / self.widened if self.final else 0
+        return max(self.waterfall + self.floor, math.sqrt(self.estimate.fer * high))
 
 
 @dataclass
@@ -146,7 +164,6 @@ class Estimator:
         return Tried(
             code,
             FerEstimate(self.noise, fer, low, high, extrapolated=True),
-            z,
             _noise_with(family, fall.level),
             deviation * math.hypot(1, math.exp(fall.fitted[1])),
             float(np.quantile(good, 0.1)) + 1 if len(good) else self.trial.iterations,
@@ -178,15 +195,13 @@ class Estimator:
         frames = min(self.frames_for(tried), (2 if final else 1 / AIM) * ERRORS / self.target)
         if self.can_count(tried):
             point = self.point(code, self.noise, frames, ERRORS, seed)
-            z = z_of((point.frame_errors + 0.5) / (point.frames + 1))
-            return dataclasses.replace(
-                tried, estimate=counted_estimate(point), z=z, points=(point,)
-            )
+            return dataclasses.replace(tried, estimate=counted_estimate(point), points=(point,))
         if self.sees_floor(code):
-            trial, effort = dataclasses.replace(self.trial, seed=seed), _FINAL if final else _ROUGH
+            trial, effort = dataclasses.replace(self.trial, seed=seed), _EFFORT * self.effort
             quiet = dataclasses.replace(self.workers, progress=None)
-            curve = estimated(code, trial, effort * self.effort, quiet, self.noise, rough=not final)
+            curve = estimated(code, trial, effort, quiet, self.noise, rough=not final)
             estimate, small = estimate_at(curve, self.noise), curve.small_share(self.noise)
+            tried = dataclasses.replace(tried, widened=curve.unseen)
             points = (self.point(code, self.noise, frames / 8, ERRORS, seed),) if final else ()
         else:
             frames = max(frames / 4, _SHOWN / self.target if final else 1)
@@ -195,9 +210,8 @@ class Estimator:
             estimate = dataclasses.replace(tried.estimate, fer_high=high)
         for point in points:
             if point.fer_low > estimate.fer or point.fer_high < estimate.fer:
-                estimate = counted_estimate(point)
-        z = z_of(min(max(estimate.fer, 1e-30), 0.999))
-        return dataclasses.replace(tried, estimate=estimate, z=z, small_share=small, points=points)
+                estimate, small = counted_estimate(point), 0.0
+        return dataclasses.replace(tried, estimate=estimate, small_share=small, points=points)
 
 
 def counted_estimate(point: Point) -> FerEstimate:

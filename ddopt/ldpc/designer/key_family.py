@@ -16,7 +16,7 @@ from ddopt.ldpc.adaptive.tag import TAG
 from ddopt.ldpc.channels.families import Family
 from ddopt.ldpc.codes.code import Code
 from ddopt.ldpc.designer.climb import Member, Stage, climb_together, first_guess
-from ddopt.ldpc.designer.request import Request, fewer_twos
+from ddopt.ldpc.designer.request import Request, fewer_nodes
 from ddopt.ldpc.ensembles.degrees import at_rate, nodes_around
 from ddopt.ldpc.graphs.random_matrix import parity_checks
 from quantizer.graphs.graph import Graph, offsets
@@ -124,7 +124,7 @@ def design(
 
     def make(own: Constraints) -> tuple[Fractions, float]:
         """The degrees, and the threshold at the start of the range that holds all along it."""
-        limits = *own, fewer_twos(_TWOS * first / n)
+        limits = *own, fewer_nodes(_TWOS * first / n)
         request = replace(_Tagged(**vars(plain), length=n), constraints=limits)
         try:
             found = climb_together(

@@ -46,8 +46,8 @@ def _degrees(given: Iterable[int] | None, cap: int | None) -> tuple[int, ...]:
     return tuple(sorted(listed))
 
 
-def fewer_twos(share: float) -> Constraint:
-    return Constraint.of(f"nodes[2] <= {share:.12g}")
+def fewer_nodes(share: float, degree: int = 2) -> Constraint:
+    return Constraint.of(f"nodes[{degree}] <= {share:.12g}")
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ class Request:
             allowed = tuple(degree for degree in allowed if degree <= top) or allowed[:1]
         require_allowed(own, allowed)
         if max_degree_two is not None and allowed[0] == 2:
-            own += (fewer_twos(share),)
+            own += (fewer_nodes(share),)
         return cls(family, rate, threshold, allowed, own, n, given, bool(multi_edge))
 
     @property

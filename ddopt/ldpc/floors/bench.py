@@ -1,5 +1,6 @@
 """A code, its decoder and its channel, tried on frames of standard normal values."""
 
+import dataclasses
 import functools
 import math
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from quantizer.support.threads import Tick
 
 _WIDEST = 2**12  # of the steps in a margin
 _PIECE = 2**20  # bits that are decoded at once
+PATIENCE, _BEYOND = 50, 5  # iterations that show a set; and that many times a usual frame's
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +60,21 @@ class Bench:
 
     def wrong(self, normals: Array, noise: float) -> Array:
         """How many bits of each frame end wrong."""
+        return self._outcomes(normals, noise)[:, 0]
+
+    def _outcomes(self, normals: Array, noise: float) -> Array:
         decoder = self.code._decoder(self.trial.working_arithmetic)
         llrs = self.latent(noise).llrs(normals)
         self.tick(0)
-        return decoder.errors(llrs, self._zeros, None, self.trial.iterations, self.tick)[:, 0]
+        return decoder.errors(llrs, self._zeros, None, self.trial.iterations, self.tick)
+
+    def impatient(self, noise: float) -> "Bench":
+        """For finding and ranking sets. That only steers the sampling, so it may give up sooner."""
+        if self.trial.iterations <= PATIENCE:
+            return self
+        usual = np.median(self._outcomes(self.normals(16), noise)[:, 1])
+        limit = min(max(PATIENCE, round(_BEYOND * usual)), self.trial.iterations)
+        return dataclasses.replace(self, trial=dataclasses.replace(self.trial, iterations=limit))
 
     def totals(self, llrs: Array, iterations: int | None = None) -> Array:
         """The posteriors of frames of LLRs, which hold the sent bits or all."""

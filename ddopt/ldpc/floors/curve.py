@@ -16,7 +16,7 @@ from ddopt.core.intervals import half_width
 from ddopt.ldpc.channels.families import Family
 from ddopt.ldpc.channels.latent import has_latent
 from ddopt.ldpc.codes.code import Code
-from ddopt.ldpc.floors.bench import Bench
+from ddopt.ldpc.floors.bench import PATIENCE, Bench
 from ddopt.ldpc.floors.harvest import Ranking, causes, suspects
 from ddopt.ldpc.floors.splitting import QUIETEST, descent
 from ddopt.ldpc.graphs.turns import Columns, first_turn
@@ -31,6 +31,8 @@ HARVEST_MARGIN = 3.5  # past the first: there, a frame with no tilted set seldom
 _STREAM = 2**42  # with the user's seed, it keeps these frames apart from all others
 _HARVESTS, _RUNS, _ROUNDS = 4, 8, 3  # tasks; runs in a round; the most rounds
 _CHAINS, _TRIES, _SETS = 128, 300, 300  # at effort 1, for the usual work of a failure
+_DRAWS = 4  # from the mixture, for each chain
+_COLUMNS, _WIDEST = 125, 8  # of blocks, for which those are enough; the most times as many
 _USUAL = 4e5  # edge updates: 50 iterations at 2,000 bits
 _AGREED, _LEAST_DOUBT = 0.5, 0.2  # an interval's half width, in the logarithm
 _ENOUGH, _MOST_UNSEEN = 0.65, 4  # the scale of work below which intervals grow; and by how much
@@ -110,7 +112,7 @@ def _bench(task: Sequence[int], code: Code, trial: Trial, tick: Tick) -> Bench:
 
 def _harvested(item: Any, code: Code, trial: Trial, tick: Tick) -> list[Any]:
     task, noise, known, tries, sets = item
-    ranking = Ranking(bench := _bench(task, code, trial, tick), noise)
+    ranking = Ranking(bench := _bench(task, code, trial, tick).impatient(noise), noise)
     fresh = suspects(bench, noise, code._weak_bits(tries, bench.rng))
     ranking.add([*map(tuple, known), *fresh], sets)
     for _ in range(4):
@@ -120,10 +122,10 @@ def _harvested(item: Any, code: Code, trial: Trial, tick: Tick) -> list[Any]:
 
 def _descended(item: Any, code: Code, trial: Trial, tick: Tick) -> list[Any]:
     """A run's levels; its last frames' small sets, with shares of the rate; and their causes."""
-    task, noise, exponents, span, chains = item
+    task, noise, exponents, span, *work = item
     ranking = Ranking(bench := _bench(task, code, trial, tick), noise)
     ranking.exponents = {tuple(columns): found for columns, found in exponents}
-    levels, frames = descent(bench, ranking.mixture(len(exponents)), span, chains)
+    levels, frames = descent(bench, ranking.mixture(len(exponents)), span, *work)
     wrong = bench.totals(bench.latent(levels[-1].noise).llrs(frames.normals)) <= 0
     met = [
         [list(first_turn(np.flatnonzero(row), code.symmetry)), float(weight / levels[-1].fer)]
@@ -143,10 +145,25 @@ def _curve(found: list[Any], known: list[Columns]) -> Curve:
     return curve
 
 
-def _scale(code: Code, trial: Trial, effort: float, rough: bool) -> float:
+def _scale(code: Code, iterations: int, effort: float, rough: bool) -> float:
     """Of the sets and chains. A short code's floor is spread wide, and its frames are cheap."""
-    cheaper = _USUAL / code.graph.edges / max(trial.iterations, 20)
+    cheaper = _USUAL / code.graph.edges / max(iterations, 20)
     return math.sqrt(effort) * min(cheaper ** (0.35 if cheaper < 1 or rough else 0.8), 6)
+
+
+def _sizes(code: Code, iterations: int, effort: float, rough: bool) -> tuple[int, int, int, int]:
+    """A level's chains and draws from the mixture; a harvest's seeds; and the mixture's sets."""
+    # The less symmetry, the fewer turns a set stands for, so the more sets there are to find.
+    spread, usual = (
+        max(code.n / code.symmetry / _COLUMNS, 1),
+        _scale(code, min(iterations, PATIENCE), effort, rough),
+    )
+    wide = max(min(usual * min(spread, _WIDEST), _WIDEST * math.sqrt(effort)), usual)
+    chains, drawn = (
+        min(max(round(_CHAINS * scale), 24), 2**25 // code.n)
+        for scale in (_scale(code, iterations, effort, rough), wide)
+    )
+    return chains, _DRAWS * drawn, math.ceil(_TRIES * wide), max(round(_SETS * wide), 16)
 
 
 def _unseen(scale: float) -> float:
@@ -170,13 +187,7 @@ def estimated(
     if cause := hindrance(trial.family, len(code.sent), code.graph.edges):
         raise InputError(f"{cause}; ldpc simulate counts errors on any")
     harvests, runs, rounds = (2, 2, 1) if rough else (_HARVESTS, _RUNS, _ROUNDS)
-    scale = _scale(code, trial, effort, rough)
-    chains = min(max(round(_CHAINS * scale), 24), 2**25 // code.n)
-    # With no symmetry, each set stands for itself alone, so there are more to find.
-    tries = max(
-        _TRIES * scale, min(math.sqrt(effort) * code.n / code.symmetry / 2, 8 * _TRIES * scale)
-    )
-    sets = max(round(_SETS * scale * (1 if code.symmetry > 7 else 2)), 16)
+    chains, draws, tries, sets = _sizes(code, trial.iterations, effort, rough)
     bench = _bench([0], code, trial, lambda _: None)
     margin = bench.first_margin()
     first, second, quiet = (bench.noise_at(margin + more) for more in (0, 0.45, HARVEST_MARGIN))
@@ -185,7 +196,7 @@ def estimated(
         first = max(first, noise)
     span = first, min(noise, first), max(step, 1e-3), fer / _PAST if fer < 1 else 2
     workers = workers.resuming("ldpc floor", *trial.key(code), effort, span, rough)
-    memory = 40 * (4 * chains + bench.piece) * code.n
+    memory = 40 * (draws + bench.piece) * code.n
     with workers.pool(code, trial) as pool:
 
         def run(function: Any, items: list[Any], start: float, end: float) -> list[Any]:
@@ -197,7 +208,7 @@ def estimated(
         for done in range(rounds):
             start, ranking = 1 - 0.25**done, Ranking(bench, quiet)
             items = [
-                [[1, done, task], quiet, leads[task::harvests], math.ceil(tries), sets // 2]
+                [[1, done, task], quiet, leads[task::harvests], tries, sets // 2]
                 for task in range(harvests)
             ]
             for harvest in run(_harvested, items, start, middle := 1 - 0.85 * 0.25**done):
@@ -205,7 +216,7 @@ def estimated(
                     ranking.exponents.setdefault(tuple(columns), []).extend(exponents)
             known |= dict.fromkeys(ranked := ranking.best(len(ranking.exponents)))
             best = [[list(columns), ranking.exponents[columns]] for columns in ranked[:sets]]
-            items = [[[2, done, task], quiet, best, span, chains] for task in range(runs)]
+            items = [[[2, done, task], quiet, best, span, chains, draws] for task in range(runs)]
             found = found[: len(found) if done > 1 else 0]  # the first round was only a pilot
             found += run(_descended, items, middle, 1 - 0.25 ** (done + 1))
             curve = _curve(found, list(known))
@@ -217,4 +228,4 @@ def estimated(
             deepest = curve.noise_at(_DEEPEST_HARVEST) or 0
             quiet, sets = max(min(quiet, curve.runs[0][-1, 0]), deepest), 2 * sets
     workers.report(1)
-    return replace(curve, unseen=_unseen(scale))
+    return replace(curve, unseen=_unseen(_scale(code, trial.iterations, effort, rough)))

@@ -22,7 +22,6 @@ QUIETEST = 1e-30  # of the first noise, where a run ends whatever it is asked fo
 _RAREST = 1e-150  # likewise, of the rate
 _STATES, _ACCEPTED = 7, 0.35  # of a chain; the share of its moves that should succeed
 _KEPT = 0.3  # the share of the frame error rate that should remain after a step
-_DRAWS = 4  # from the mixture, for each chain
 _TRUST = 0.25  # a chain is worth so many independent frames
 
 
@@ -114,11 +113,12 @@ class _Stage:
 
 
 def descent(
-    bench: Bench, mixture: Mixture | None, span: Sequence[float], count: int
+    bench: Bench, mixture: Mixture | None, span: Sequence[float], count: int, draws: int
 ) -> tuple[list[Level], Frames]:
     """The levels from the noise `first` to both `last` and the rate `least`; and the last frames.
 
-    `step` is the first, in the logarithm of the noise. Each level has `count` chains.
+    `step` is the first, in the logarithm of the noise. Each level has `count` chains, and
+    `draws` frames from the mixture.
     """
     first, last, step, least = span
     frames, levels = first_failures(bench, first, count), list[Level]()
@@ -128,7 +128,7 @@ def descent(
         done = (noise <= last and fer < least) or noise < QUIETEST * first or fer < _RAREST
         after = noise if done else max(noise * math.exp(-step), last if noise > last else 0)
         density = _TRUST * count / fer
-        stage = _Stage(bench, mixture, before, noise, after, density, _DRAWS * count)
+        stage = _Stage(bench, mixture, before, noise, after, density, draws)
         *chains, accepted = stage.wandered(_resampled(frames, count, bench.rng), stride)
         normals, terms = map(np.vstack, zip(chains, stage.drawn(), strict=True))
         levels.append(level := Level(noise, *terms[:, :2].sum(axis=0).tolist()))

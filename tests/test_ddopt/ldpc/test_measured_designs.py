@@ -114,6 +114,15 @@ def test_a_low_target_is_met_with_its_floor():
     assert 0.05 < count.fer / 1e-4 < 2
 
 
+def test_a_floor_costs_nodes_of_degree_two_unless_the_user_needs_them():
+    request = {"threshold": 0.4, "n": 400, "iterations": 30, "effort": 0.01}
+    cases = (0.01, None), (1e-9, None), (1e-9, "nodes[2] >= 0.17")
+    designs = [ldpc.design("bec", **request, target_fer=f, constraints=c) for f, c in cases]
+    plain, free, held = (np.mean(each.code.graph.column_degrees == 2) for each in designs)
+    assert free < 0.15 < held < 0.22 < plain
+    assert max(each.evidence.estimate.fer for each in designs[1:]) < 1.6e-9
+
+
 def test_a_protograph_for_a_low_rate_reports_its_curve(tmp_path):
     design = ldpc.design(**SMALL, target_fer=1e-6)
     rates = [point.fer for point in design.curve]
@@ -126,10 +135,10 @@ def test_a_protograph_for_a_low_rate_reports_its_curve(tmp_path):
 
 def test_a_low_floor_code_beats_its_standard_at_one_in_ten_million():
     ours, theirs = (
-        ldpc.floor(name, "biawgn", ebn0=3.5, iterations=50, effort=0.1, seed=9).points[0]
+        ldpc.floor(name, "biawgn", ebn0=3.5, iterations=50, effort=0.5, seed=9).points[0]
         for name in ("ddopt:576,1/2,low-floor", "5g:288,576")
     )
-    assert 3 * ours.fer < theirs.fer_low
+    assert 3 * ours.fer_high < theirs.fer_low
 
 
 def test_the_waterfall_recovers_a_known_level(rng):
@@ -151,7 +160,10 @@ def test_the_waterfall_recovers_a_known_level(rng):
         ({"protograph": True, "rate": 0.5}, "add -n"),
         ({"protograph": True, "n": 576}, "add --rate"),
         ({"protograph": True, "rate": 0.99, "n": 5000}, "to 0.96"),
-        ({"protograph": True, "rate": 0.5, "n": 576, "max_degree": 8}, "--max-degree has no use"),
+        (
+            {"protograph": True, "rate": 0.5, "n": 576, "max_degree": 8},
+            "--max-degree does not apply",
+        ),
         ({"rate": 0.5, "effort": 2}, "without --protograph"),
         ({"target_fer": 0.01, "n": 1000}, "add --threshold"),
         ({"target_fer": 0.01, "threshold": 0.3, "n": 1000, "lift": 7}, "not divide.*use 4"),

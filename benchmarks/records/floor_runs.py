@@ -33,15 +33,15 @@ CHECKS = (
     ("5g:64,128", {}, "biawgn", "sum-product", 2e-6, 40),
     ("5g:100,200", {}, "bsc", "min-sum", 2e-6, 40),
     ("5g:128,192", {}, "bec", "sum-product", 2e-6, 40),
-    ("regular:3,6", {"n": 504, "lift": 1}, "biawgn", "sum-product", 7e-6, 40),
+    ("regular:3,6", {"n": 504, "lift": 1}, "biawgn", "sum-product", 4e-6, 40),
     ("ar4ja:1/2", {"n": 512}, "bsc", "sum-product", 7e-6, 40),
     ("wifi:648,5/6", {}, "biawgn", "min-sum", 3e-6, 60),
-    ("wifi:648,1/2", {}, "bsc", "sum-product", 6e-6, 60),
+    ("wifi:648,1/2", {}, "bsc", "sum-product", 4e-6, 40),
     ("5g:200,1000", {}, "biawgn", "sum-product", 8e-6, 30),
     ("regular:3,6", {"n": 1008, "lift": 1}, "bec", "sum-product", 5e-6, 40),
-    ("wifi:1296,5/6", {}, "bsc", "min-sum", 5e-6, 40),
-    ("wifi:1944,2/3", {}, "bec", "sum-product", 6e-6, 40),
-    ("5g:7040,8448", {}, "biawgn", "min-sum", 8e-6, 25),
+    ("wifi:1296,5/6", {}, "bsc", "min-sum", 3e-6, 40),
+    ("wifi:1944,2/3", {}, "bec", "sum-product", 3e-6, 40),
+    ("5g:7040,8448", {}, "biawgn", "min-sum", 3e-6, 25),
 )
 SIZES = (1200, "1/2"), (3600, "2/3")
 # The channel, the noise, the length, the target, and the decoder's options.

@@ -16,7 +16,7 @@ import scipy
 from ddopt.ldpc.channels.families import Family
 from ddopt.ldpc.channels.waterfall import Waterfall, frame_information
 from ddopt.ldpc.codes.code import Code
-from ddopt.ldpc.floors.curve import Curve, estimated, hindrance
+from ddopt.ldpc.floors.curve import SCATTERED, Curve, estimated, hindrance
 from ddopt.ldpc.measure import simulator
 from ddopt.ldpc.measure.simulator import Trial
 from ddopt.ldpc.model.evidence import FerEstimate
@@ -35,7 +35,6 @@ _SHOWN, _ALWAYS = (
     1e-2,
 )  # a count that shows a target expects so many failures; this one always can
 _EFFORT = 0.2  # of an estimate
-_UNSEEN = 3  # an estimate may miss all but one in so many small failures, which have many causes
 _STREAM = 2**41  # with the user's seed, it keeps these frames apart from those of `simulate`
 
 
@@ -94,7 +93,7 @@ class Tried:
     @property
     def floor(self) -> float:
         """The rate of small failures, with those that an estimate may miss."""
-        return _UNSEEN * self.small_share * self.estimate.fer
+        return SCATTERED * self.small_share * self.estimate.fer
 
     @property
     def waterfall(self) -> float:
@@ -201,7 +200,7 @@ class Estimator:
             quiet = dataclasses.replace(self.workers, progress=None)
             curve = estimated(code, trial, effort, quiet, self.noise, rough=not final)
             estimate, small = estimate_at(curve, self.noise), curve.small_share(self.noise)
-            tried = dataclasses.replace(tried, widened=curve.unseen)
+            tried = dataclasses.replace(tried, widened=curve.unseen(self.noise))
             points = (self.point(code, self.noise, frames / 8, ERRORS, seed),) if final else ()
         else:
             frames = max(frames / 4, _SHOWN / self.target if final else 1)

@@ -36,6 +36,7 @@ _COLUMNS, _WIDEST = 125, 8  # of blocks, for which those are enough; the most ti
 _USUAL = 4e5  # edge updates: 50 iterations at 2,000 bits
 _AGREED, _LEAST_DOUBT = 0.5, 0.2  # an interval's half width, in the logarithm
 _ENOUGH, _MOST_UNSEEN = 0.65, 4  # the scale of work below which intervals grow; and by how much
+SCATTERED = 3  # with a wider base, an estimate may see only one in so many small failures
 _LEAN = 1.7  # runs are more often too low than too high, so an interval reaches further up
 _DEEPEST_HARVEST = 1e-11  # a rate
 _PAST = 3  # a run goes on to the rate that is asked for, over this
@@ -61,7 +62,8 @@ class Curve:
 
     runs: list[Array]
     shares: dict[Columns, float]
-    unseen: float = 1.0  # how much further up an interval reaches, for what all the runs may miss
+    thin: float = 1.0  # the true rate over the estimate, at most, where the work was little
+    scattered: float = 1.0  # likewise for the small failures alone, where they have many causes
 
     @property
     def first(self) -> float:
@@ -91,9 +93,13 @@ class Curve:
         rates = self._each(noise)[0] + 1e-300
         return max(half_width(rates / rates.mean()) or 0, _LEAST_DOUBT)
 
+    def unseen(self, noise: float) -> float:
+        """How much further up an interval reaches, for what all the runs may miss."""
+        return max(self.thin, 1 + (self.scattered - 1) * self.small_share(noise))
+
     def interval(self, noise: float) -> tuple[float, float]:
         fer, doubt = self.fer(noise), self.doubt(noise)
-        return fer * math.exp(-doubt), min(fer * math.exp(_LEAN * doubt) * self.unseen, 1)
+        return fer * math.exp(-doubt), min(fer * math.exp(_LEAN * doubt) * self.unseen(noise), 1)
 
     def noise_at(self, fer: float) -> float | None:
         """None if the curve starts below `fer`, or never comes down to it."""
@@ -166,11 +172,6 @@ def _sizes(code: Code, iterations: int, effort: float, rough: bool) -> tuple[int
     return chains, _DRAWS * drawn, math.ceil(_TRIES * wide), max(round(_SETS * wide), 16)
 
 
-def _unseen(scale: float) -> float:
-    """Runs with few sets and chains agree with each other, and all miss the same part."""
-    return min(max(_ENOUGH / scale, 1), _MOST_UNSEEN)
-
-
 def estimated(
     code: Code,
     trial: Trial,
@@ -228,4 +229,8 @@ def estimated(
             deepest = curve.noise_at(_DEEPEST_HARVEST) or 0
             quiet, sets = max(min(quiet, curve.runs[0][-1, 0]), deepest), 2 * sets
     workers.report(1)
-    return replace(curve, unseen=_unseen(_scale(code, trial.iterations, effort, rough)))
+    # Runs with few sets and chains agree with each other, and all miss the same part.
+    thin = min(max(_ENOUGH / _scale(code, trial.iterations, effort, rough), 1), _MOST_UNSEEN)
+    return replace(
+        curve, thin=thin, scattered=SCATTERED if code.n > _COLUMNS * code.symmetry else 1
+    )

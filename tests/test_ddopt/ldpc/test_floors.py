@@ -117,6 +117,13 @@ def test_a_count_that_contradicts_the_curve_widens_every_interval(short_code):
     assert beside.fer_high / beside.fer == pytest.approx(count.fer_low / curve.fer(0.2))
 
 
+def test_an_interval_allows_for_missed_sets_only_where_failures_are_small():
+    runs = [np.array([[0.2, 1e-2, 0], [0.1, 1e-6, 1e-6]])] * 2
+    plain, scattered = Curve(runs, {}), Curve(runs, {}, scattered=3)
+    assert scattered.interval(0.2) == plain.interval(0.2)
+    assert scattered.interval(0.1) == pytest.approx(np.multiply(plain.interval(0.1), [1, 3]))
+
+
 def test_workers_and_a_kill_change_nothing(tmp_path):
     def run(**how):
         return ldpc.floor("5g:20,40", "bsc", noise=1e-3, **QUICK, **how).to_dict()

@@ -140,8 +140,7 @@ def design(
                 raise InputError("--target-fer needs the noise at which it holds; add --threshold")
             request = request_for(None)
             assert target_fer is not None
-            costs = with_costs(request).constraints if request.constraints else ()
-            code, evidence = reach(request, target_fer, lift, trial, effort, workers)
+            code, evidence, costs = reach(request, target_fer, lift, trial, effort, workers)
             asked = request.arguments | asked
     about = {"n": len(code.sent), "request": asked, "code": code, "evidence": evidence}
     found = Design.of_code(

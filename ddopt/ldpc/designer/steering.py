@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from ddopt.core.constraints import Constraint
 from ddopt.core.degrees import reweighted
 from ddopt.ldpc.designer import low_rate
-from ddopt.ldpc.designer.best import best_design
+from ddopt.ldpc.designer.best import constrained
 from ddopt.ldpc.designer.estimator import Tried, z_of
 from ddopt.ldpc.designer.request import Request, fewer_nodes
 from ddopt.ldpc.ensembles.degrees import at_rate
@@ -25,18 +26,21 @@ _THINNER, _NONE = 0.08, 1e-3  # shares of the nodes: the least that go at once; 
 
 @dataclass
 class Degrees:
-    """The degrees for each rate that the search tries."""
+    """The degrees for each rate that the search tries. `request` is that of the last."""
 
     request: Request
     designed: Design | None = None
 
-    def _design(self, request: Request, rate: float) -> Design:
-        return best_design(dataclasses.replace(request, rate=rate, threshold=None))
+    def _design(self, rate: float, *more: Constraint) -> Design:
+        limits = *self.request.constraints, *more
+        request = dataclasses.replace(self.request, rate=rate, threshold=None, constraints=limits)
+        self.designed, self.request = constrained(request), request
+        return self.designed
 
     def at(self, rate: float) -> Ensemble:
         design, logit = self.designed, scipy.special.logit
         if design is None or abs(logit(rate) - logit(design.rate)) > 0.1:
-            design = self.designed = self._design(self.request, rate)
+            design = self._design(rate)
         if design.multi_edge:
             return low_rate.at_rate(design.multi_edge, rate)
         return Unstructured(at_rate(design.lambda_, rate))
@@ -51,10 +55,8 @@ class Degrees:
             return False
         share, fewest = nodes[spare[0]], _FEWEST[spare[0]]
         share -= max(share / 4, _THINNER) * (2 if excess > _FAR else 1)
-        limits = *self.request.constraints, fewer_nodes(max(share, fewest), spare[0])
-        request = dataclasses.replace(self.request, constraints=limits)
         try:
-            self.request, self.designed = request, self._design(request, self.designed.rate)
+            self._design(self.designed.rate, fewer_nodes(max(share, fewest), spare[0]))
         except InputError:  # the user's own limits need these nodes
             return False
         return True

@@ -5,8 +5,10 @@ Codes are built and tried in turn, and each moves the next one's number of check
 
 import math
 
+from ddopt.core.costs import Costs
 from ddopt.ldpc.codes.code import Code
 from ddopt.ldpc.codes.construction import drawn_code
+from ddopt.ldpc.designer.best import with_costs
 from ddopt.ldpc.designer.estimator import AIM, Estimator, Tried, refuse_uncountable, z_of
 from ddopt.ldpc.designer.request import LEAST_RATE, Request
 from ddopt.ldpc.designer.steering import Degrees, Steering, move_for
@@ -49,21 +51,25 @@ def _checked_lift(lift: int, n: int) -> int:
     return lift
 
 
-def _candidates(request: Request, lift: int, estimator: Estimator) -> list[Tried]:
-    """The codes that were tried with care. One that seems to do is tried again, as the final."""
+def _candidates(
+    request: Request, lift: int, estimator: Estimator
+) -> tuple[list[Tried], dict[Code, Request]]:
+    """The codes that were tried with care, and what the degrees of each were asked to do. One that
+    seems to do is tried again, as the final."""
     assert request.n is not None
     family, n, target = request.family, request.n, estimator.target
     columns, capacity = round(n / lift), 1 - family.entropy(estimator.noise)
     width, aim = 1.15 * estimator.deviation(n), AIM * target
     gap = 2 * width + 0.06 * capacity * (1 - capacity)
     rate = max(capacity - gap - z_of(aim) * width, capacity / 8)
-    degrees, steering = Degrees(request), Steering(target)
+    degrees, steering, origins = Degrees(request), Steering(target), dict[Code, Request]()
     careful, near, lower = list[Tried](), False, 1.0
     for count in range(_CODES):
         estimator.workers.report(1 - 0.8**count)
         if (rate := math.floor(rate * columns + 0.5) / columns) < LEAST_RATE:
             break
         code = drawn_code(degrees.at(rate), n, lift, estimator.trial.seed + count)
+        origins[code] = degrees.request
         tried = estimator.fitted(code, gap, _GLANCE)
         gap = 1 - family.entropy(tried.middle) - code.nominal_rate
         near |= abs(z_of(tried.likely) - z_of(aim)) < 0.7 or count >= _CODES - 2 * _CAREFUL
@@ -88,7 +94,7 @@ def _candidates(request: Request, lift: int, estimator: Estimator) -> list[Tried
         move = move_for(aim, tried, tried.likely, gap)
         rough = near and lower < 1 and not tried.final
         rate = min(max(steering.moved(tried, move, rough), code.nominal_rate / 2), capacity)
-    return careful
+    return careful, origins
 
 
 def _chosen(found: list[Tried], estimator: Estimator) -> Tried | None:
@@ -107,8 +113,9 @@ def _chosen(found: list[Tried], estimator: Estimator) -> Tried | None:
 
 def reach(
     request: Request, target: float, lift: int | None, trial: Trial, effort: float, workers: Workers
-) -> tuple[Code, Evidence]:
-    """The code, with its rate at the noise on frames that the search did not see."""
+) -> tuple[Code, Evidence, Costs]:
+    """The code; its rate at the noise, on frames that the search did not see; and what the
+    request's constraints cost its degrees."""
     n = whole_number("the length n for a target", request.n, LEAST_LENGTH, MOST_LENGTH)
     lift = _lift_for(n) if lift is None else _checked_lift(lift, n)
     if cause := hindrance(trial.family, n):
@@ -124,7 +131,8 @@ def reach(
         effort,
     )
     estimator = Estimator(trial, request.threshold, target, effort, workers)
-    final = _chosen(_candidates(request, lift, estimator), estimator)
+    found, origins = _candidates(request, lift, estimator)
+    final = _chosen(found, estimator)
     if final is None or final.waterfall + final.floor > _KEPT[1] * target:
         nearest = "the rate would be too low"
         if final:
@@ -148,4 +156,6 @@ def reach(
         )
     if code.n != n:
         note(f"n is {code.n:,}, the nearest multiple of the lift of {lift}")
-    return code, Evidence(points, trial.decoder, trial.iterations, trial.seed, estimate)
+    own = len(request.constraints)  # the search's follow them
+    costs = with_costs(origins[code]).constraints[:own] if own else ()
+    return code, Evidence(points, trial.decoder, trial.iterations, trial.seed, estimate), costs

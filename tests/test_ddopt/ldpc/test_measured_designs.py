@@ -123,6 +123,16 @@ def test_a_floor_costs_nodes_of_degree_two_unless_the_user_needs_them():
     assert max(each.evidence.estimate.fer for each in designs[1:]) < 1.6e-9
 
 
+def test_a_target_holds_constraints_at_its_own_rate():
+    request = {"threshold": 0.2, "n": 400, "constraints": "nodes[2] >= 0.08"}
+    with pytest.raises(ddopt.InputError, match="cannot be met"):  # at the threshold's rate
+        ldpc.design("bec", **request)
+    design = ldpc.design("bec", **request, target_fer=0.01, effort=0.02)
+    [cost] = design.constraints
+    assert cost.value == pytest.approx(np.mean(design.code.graph.column_degrees == 2))
+    assert (cost.value > 0.08, cost.binds) == (True, False)
+
+
 def test_a_protograph_for_a_low_rate_reports_its_curve(tmp_path):
     design = ldpc.design(**SMALL, target_fer=1e-6)
     rates = [point.fer for point in design.curve]

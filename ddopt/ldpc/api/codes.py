@@ -8,9 +8,10 @@ from ddopt.core.costs import note_broken
 from ddopt.ldpc.adaptive.family import CodeFamily
 from ddopt.ldpc.api.inputs import EnsembleLike, Opened, open_either, open_ensemble
 from ddopt.ldpc.catalogue.names import listed_codes
-from ddopt.ldpc.codes import construction
 from ddopt.ldpc.codes.code import Code
+from ddopt.ldpc.codes.construction import drawn_code, note_shortfalls
 from ddopt.ldpc.codes.systematic import with_invertible_end
+from ddopt.ldpc.floors.picking import picked_code
 from ddopt.ldpc.model.design import Design
 from quantizer.support import limits
 from quantizer.support.checks import whole_number
@@ -39,7 +40,8 @@ def code_of(opened: Opened, n: int | None, lift: int | None, seed: int) -> Code:
     own = opened.design and opened.design.n
     if not opened.ensemble.fixes_length(lift):
         n = n or own or _DEFAULT_LENGTH
-    code = construction.new_code(opened.ensemble, n, lift, seed, fitted=n == own)
+    code = (picked_code if own and n == own else drawn_code)(opened.ensemble, n, lift, seed)
+    note_shortfalls(code, n, fitted=n == own)
     return code.with_unsent(*opened.unsent) if opened.unsent else code
 
 

@@ -23,9 +23,8 @@ def drawn_code(ensemble: Ensemble, n: int | None, lift: int | None, seed: int) -
     return mended(code, word_dangers(ensemble.rate, rng), _HARMLESS, moves, rng)
 
 
-def new_code(ensemble: Ensemble, n: int | None, lift: int | None, seed: int, fitted: bool) -> Code:
-    """With a note on each way in which it falls short. The ensemble may be `fitted` to this `n`."""
-    code = drawn_code(ensemble, n, lift, seed)
+def note_shortfalls(code: Code, n: int | None, fitted: bool) -> None:
+    """Of a code that was drawn for the length `n`. Its ensemble may be `fitted` to that."""
     if n not in (None, sent := len(code.sent)):
         note(f"{sent:,} bits are sent, the nearest to n that a lift of {code.lift} allows")
     if code.four_cycles:
@@ -36,4 +35,3 @@ def new_code(ensemble: Ensemble, n: int | None, lift: int | None, seed: int, fit
             f"{sent:,} bits are too few to free this ensemble of 4-cycles, and "
             f"{code.four_cycles:,} are left. {advice}"
         )
-    return code

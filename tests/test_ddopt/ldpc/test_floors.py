@@ -179,12 +179,28 @@ def test_build_leaves_no_light_cycle_of_degree_two():
 
 
 def test_mending_breaks_light_codewords(monkeypatch):
+    monkeypatch.setattr("ddopt.ldpc.floors.picking._MOST_EDGES", 0)
     design = ldpc.design("biawgn", 0.5, n=672)
     mended = ldpc.build(design, seed=1)
     monkeypatch.setattr("ddopt.ldpc.codes.construction._MOVES", 0)
     plain = ldpc.build(design, seed=1)
     assert mended.distance_at_most > plain.distance_at_most + 2
     assert (mended.degrees, mended.four_cycles) == (plain.degrees, 0)
+
+
+def test_a_short_design_gets_a_low_floor_from_any_seed(monkeypatch):
+    design = ldpc.design("biawgn", 0.5, n=672)
+
+    def floors():
+        codes = [ldpc.build(design, seed=seed) for seed in range(3)]
+        assert [code.seed for code in codes] == [0, 1, 2]
+        options = {"ebn0": 2.9, "iterations": 50, "effort": 0.1, "frames": 0}
+        return [ldpc.floor(code, "biawgn", **options).points[0].fer for code in codes]
+
+    picked = floors()
+    monkeypatch.setattr("ddopt.ldpc.floors.picking._MOST_EDGES", 0)
+    assert max(picked) < 2 * np.median(picked)
+    assert sum(picked) < 0.7 * sum(floors())
 
 
 @pytest.mark.parametrize(

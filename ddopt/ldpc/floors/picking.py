@@ -9,13 +9,13 @@ from ddopt.ldpc.codes.code import Code
 from ddopt.ldpc.codes.construction import drawn_code
 from ddopt.ldpc.ensembles.ensemble import Ensemble
 from ddopt.ldpc.floors.bench import Bench
+from ddopt.ldpc.floors.curve import HARVEST_MARGIN
 from ddopt.ldpc.floors.glance import floor_glance, mended_for
 from ddopt.ldpc.measure.simulator import Trial
 
 _MOST_EDGES = 6000
 _DRAWS, _MENDINGS, _MOVES = 3, 4, 20
 _GLANCES, _ITERATIONS = 4, 20
-_BEYOND = 3.5  # the margin from a rate of one in twenty to one near 10^-5
 _HARMLESS = 1e-7
 
 
@@ -26,7 +26,7 @@ def picked_code(ensemble: Ensemble, n: int | None, lift: int | None, seed: int) 
         return first
     rng = np.random.default_rng([seed, 1])
     bench = Bench(first, Trial(NAMED["biawgn"], _ITERATIONS, 1, 1, seed), rng, lambda _: None)
-    noise = bench.noise_at(bench.first_margin() + _BEYOND)
+    noise = bench.noise_at(bench.first_margin() + HARVEST_MARGIN)
     others = [drawn_code(ensemble, n, lift, int(s)) for s in rng.integers(2**62, size=_DRAWS - 1)]
     floors: dict[Code, list[float]] = {
         code: [] for code in (first, *others) if not code.four_cycles

@@ -41,8 +41,8 @@ class MatrixOptions(lo.UnsentOptions):
             return opened
         if opened.code is None:
             note(
-                "a matrix was built at random for this. Another release may build another, so save "
-                "it with `ddopt ldpc build` before you store any codewords"
+                "a matrix was built at random for this. Another machine or release may build "
+                "another, so save it with `ddopt ldpc build` before you store or send any codewords"
             )
         return ldpc.build(opened, self.n, lift=self.lift, seed=seed)
 

@@ -18,6 +18,7 @@ from ddopt.ldpc.floors.mixture import Mixture
 from ddopt.ldpc.floors.sets import flat, small_sets
 from ddopt.ldpc.graphs.turns import Columns
 from ddopt.ldpc.kernels.arithmetic import SumProduct
+from ddopt.ldpc.kernels.distance import most_doubted
 from quantizer.graphs.graph import offsets
 from quantizer.support.arrays import Array
 
@@ -46,7 +47,7 @@ def _trapped(bench: Bench, noise: float, seeds: Array) -> list[Columns]:
         milder[rows, pushed], push = push, -_PUSH * mean
         totals = bench.totals(milder, 6)
         totals[rows, pushed] = -np.inf
-        pushed = np.argpartition(totals, min(size, code.n - 1), axis=1)[:, :size]
+        pushed = most_doubted(totals, size)
         if size in _DECODED:
             (whole := llrs.copy())[rows, pushed] = -_LAST_PUSH * mean
             found += small_sets(bench.totals(whole, 25) <= 0, bench.few, code.symmetry)

@@ -23,6 +23,16 @@ def try_work(graph: Graph) -> float:
     return graph.edges * 11 + 30 * graph.width + min(graph.width, _DOUBTED) ** 3 / 1000
 
 
+def most_doubted(totals: Array, count: int) -> Array:
+    """The places of each frame's `count` lowest posteriors, from the lowest up.
+
+    Ties go by place. NumPy's own order for them depends on the processor, and a matrix would too.
+    """
+    n = totals.shape[-1]
+    keys = (totals.clip(-100, 100) * 2**24).astype(np.int64) * n + np.arange(n)
+    return np.sort(np.partition(keys, min(count, n) - 1)[..., :count]) % n
+
+
 def light_words(
     graph: Graph,
     decoder: LayeredDecoder,
@@ -40,7 +50,7 @@ def light_words(
     n, llr = graph.width, _MILDER * llr
     (starts, rows, _), places = graph.with_lift(1), np.full(graph.height, -1)
     free = np.delete(np.arange(n), decoder.known)
-    counted, doubted = np.bincount(sent, minlength=n) > 0, min(len(free), _DOUBTED)
+    counted = np.bincount(sent, minlength=n) > 0
     for batch, first in enumerate(range(0, len(seeds), _BATCH)):
         count = len(ones := seeds[first : first + _BATCH])
         noise = rng.standard_normal((count, n), np.float32) * np.float32(_NOISE * np.sqrt(2 * llr))
@@ -49,7 +59,6 @@ def light_words(
         limit, decoded = _ITERATIONS[batch % len(_ITERATIONS)], Decisions.empty(count, n)
         decoder.decode(llrs, None, limit, decoded, lambda _: None)
         for totals in decoded.llrs:
-            weak = free[np.argpartition(totals[free], doubted - 1)[:doubted]]
-            order = weak[np.argsort(totals[weak], kind="stable")]
+            order = free[most_doubted(totals[free], _DOUBTED)]
             if len(found := lightest(order, starts, rows, counted, places)):
                 yield found

@@ -27,9 +27,12 @@ def _word(key: np.uint64, count: int) -> np.uint64:
     return word ^ word >> _U(31)
 
 
-@kernel(nogil=True, fastmath=True, error_model="numpy")
+@kernel(nogil=True, fastmath={"contract", "nnan", "nsz"}, error_model="numpy")
 def gaussian(llrs: Array, signs: Array, sigma: float, key: np.uint64) -> None:
-    """By Box and Muller's transform. The noise reaches 7.3 standard deviations."""
+    """By Box and Muller's transform. The noise reaches 7.3 standard deviations.
+
+    Full fast math would round it by the processor's model, and it steers the building of matrices.
+    """
     half = (len(signs) + 1) // 2
     normals = np.empty((2, half), np.float32)
     coarse, fine, angles = (

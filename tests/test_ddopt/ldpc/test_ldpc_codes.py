@@ -1,7 +1,11 @@
 """Built matrices, against counts that are made another way."""
 
 import itertools
+import os
+import subprocess
+import sys
 
+import llvmlite.binding
 import numpy as np
 import pytest
 import scipy
@@ -45,9 +49,27 @@ def test_a_design_for_a_length_builds_without_short_cycles(rate, n, lift):
     assert girth >= 6
     assert code.degree_two_girth == (girth if girth <= 32 else None)
     assert code.rate == pytest.approx(1 - dense_rank(matrix) / n)
-    assert ldpc.analyze(code, "bec").threshold == pytest.approx(design.threshold, rel=0.02)
+    realised = ldpc.analyze((code.degrees.lambda_, code.degrees.rho), "bec").threshold
+    assert realised == pytest.approx(design.threshold, rel=0.01)
+    # The even deal of the nodes of degree 2 costs some 2%.
+    assert 0.96 < ldpc.analyze(code, "bec").threshold / realised < 1.01
     blocks = matrix.reshape(-1, code.lift, n // code.lift, code.lift)
     np.testing.assert_array_equal(blocks, np.roll(blocks, (1, 1), (1, 3)))
+
+
+@pytest.mark.slow
+def test_a_design_builds_the_same_matrix_with_other_vector_code(tmp_path):
+    design, built = tmp_path / "design.json", tmp_path / "h.alist"
+    ldpc.design("bec", 0.5, n=1000).save(design)
+    other = {
+        "NUMBA_CACHE_DIR": str(tmp_path),
+        "NUMBA_CPU_NAME": "generic",
+        "NUMBA_CPU_FEATURES": llvmlite.binding.get_host_cpu_features().flatten(),
+        "NPY_DISABLE_CPU_FEATURES": " ".join(np.show_config("dicts")["SIMD Extensions"]["found"]),
+    }
+    command = [sys.executable, "-m", "ddopt", "ldpc", "build", design, "--seed", "3", "-o", built]
+    subprocess.run(command, env=os.environ | other, check=True)
+    assert (ldpc.build(built).matrix != ldpc.build(design, seed=3).matrix).nnz == 0
 
 
 def test_rank_and_cycles_of_any_matrix(rng):

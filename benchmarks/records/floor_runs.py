@@ -39,8 +39,13 @@ CHECKS = (
     ("wifi:648,1/2", {}, "bsc", "sum-product", 4e-6, 40),
     ("5g:200,1000", {}, "biawgn", "sum-product", 8e-6, 30),
     ("regular:3,6", {"n": 1008, "lift": 1}, "bec", "sum-product", 5e-6, 40),
-    ("wifi:1296,5/6", {}, "bsc", "min-sum", 3e-6, 40),
+    ("wifi:1296,3/4", {}, "bsc", "min-sum", 3e-6, 40),
     ("wifi:1944,2/3", {}, "bec", "sum-product", 3e-6, 40),
+    ("5g:6336,8448", {}, "biawgn", "min-sum", 4e-6, 40),
+)
+# The hardest cases that are known. The work that min-sum gets was chosen on them.
+HARD = (
+    ("wifi:1296,5/6", {}, "bsc", "min-sum", 3e-6, 40),
     ("5g:7040,8448", {}, "biawgn", "min-sum", 3e-6, 25),
 )
 SIZES = (1200, "1/2"), (3600, "2/3")
@@ -117,8 +122,8 @@ def counts():
         )
 
 
-def checks():
-    for name, building, channel, decoder, fer, errors in CHECKS:
+def checks(cases=CHECKS):
+    for name, building, channel, decoder, fer, errors in cases:
         code = ldpc.build(name, **building)
         pilot = _floor(code, channel, decoder=decoder, effort=0.02, down_to=fer / 2, seed=1)
         noise = float(f"{noise_at(pilot['points'], fer):.4g}")
@@ -126,6 +131,10 @@ def checks():
         about = {"name": name, "channel": channel, "decoder": decoder, "sent": len(code.sent)}
         count = _count(code, channel, noise, errors, round(3 * errors / fer), decoder=decoder)
         yield about | {"lift": code.symmetry, "estimate": found["points"][0]} | count
+
+
+def hard():
+    return checks(HARD)
 
 
 def seeds():
@@ -180,7 +189,7 @@ def builds():
         yield about | _count(ldpc.build(design, seed=seed), "biawgn", noise, 40, 2 * 10**6)
 
 
-PARTS = shipped, curves, counts, checks, seeds, sizes, moderate, targets, builds
+PARTS = shipped, curves, counts, checks, hard, seeds, sizes, moderate, targets, builds
 
 
 def load(name):

@@ -173,12 +173,12 @@ def codes():
     )
 
 
-def checks():
+def checks(name):
     rows = [
         [f"`{row['name']}`", f"{row['sent']:,}", row["lift"], row["channel"], row["decoder"]]
         + [row["noise"], estimate(row["estimate"]), counts(row), fer(row)]
         + [f"{row['estimate']['fer'] / point_of(row).fer:.2f}"]
-        for row in load("floor-checks")
+        for row in load(name)
     ]
     headings = "Code", "Sent bits", "Lift", "Channel", "Decoder", "Noise", "Estimate", "Failures"
     return table([*headings, "Counted FER", "Estimate over count"], rows)
@@ -214,7 +214,9 @@ def floors():
         "unless another limit is named. Brackets hold 95% intervals.",
         "## Estimates beside counts",
         "The estimator was not tuned on these codes. It ran with `--frames 0`.",
-        checks(),
+        checks("floor-checks"),
+        "These two are the hardest that we know. The work that min-sum gets was chosen on them.",
+        checks("floor-hard"),
         "## Five seeds",
         "`5g:520,1040` at 3.7 dB, by sum-product, at the default effort.",
         table(["Seed", "Runs", "Estimate", "CPU seconds"], seeds),

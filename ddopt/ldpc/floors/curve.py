@@ -20,6 +20,7 @@ from ddopt.ldpc.floors.bench import PATIENCE, Bench
 from ddopt.ldpc.floors.harvest import Ranking, causes, suspects
 from ddopt.ldpc.floors.splitting import QUIETEST, descent
 from ddopt.ldpc.graphs.turns import Columns, first_turn
+from ddopt.ldpc.kernels.arithmetic import MinSum
 from ddopt.ldpc.measure.simulator import Trial
 from ddopt.runs.workers import Workers
 from quantizer.support.arrays import Array
@@ -34,6 +35,7 @@ _CHAINS, _TRIES, _SETS = 128, 300, 300  # at effort 1, for the usual work of a f
 _DRAWS = 4  # from the mixture, for each chain
 _COLUMNS, _WIDEST = 125, 8  # of blocks, for which those are enough; the most times as many
 _USUAL = 4e5  # edge updates: 50 iterations at 2,000 bits
+_CHEAP_TRIES, _PLAIN = 4, 2e9  # for min-sum: times the seeds; a level's plain frames times edges
 _AGREED, _LEAST_DOUBT = 0.5, 0.2  # an interval's half width, in the logarithm
 _ENOUGH, _MOST_UNSEEN = 0.65, 4  # the scale of work below which intervals grow; and by how much
 SCATTERED = 3  # with a wider base, an estimate may see only one in so many small failures
@@ -189,6 +191,10 @@ def estimated(
         raise InputError(f"{cause}; ldpc simulate counts errors on any")
     harvests, runs, rounds = (2, 2, 1) if rough else (_HARVESTS, _RUNS, _ROUNDS)
     chains, draws, tries, sets = _sizes(code, trial.iterations, effort, rough)
+    plain = 0
+    if isinstance(trial.arithmetic, MinSum) and not (trial.family.erases or rough):
+        # Its failures scatter over more sets, and its frames are cheap.
+        tries, plain = _CHEAP_TRIES * tries, round(_PLAIN * effort / code.graph.edges)
     bench = _bench([0], code, trial, lambda _: None)
     margin = bench.first_margin()
     first, second, quiet = (bench.noise_at(margin + more) for more in (0, 0.45, HARVEST_MARGIN))
@@ -217,7 +223,8 @@ def estimated(
                     ranking.exponents.setdefault(tuple(columns), []).extend(exponents)
             known |= dict.fromkeys(ranked := ranking.best(len(ranking.exponents)))
             best = [[list(columns), ranking.exponents[columns]] for columns in ranked[:sets]]
-            items = [[[2, done, task], quiet, best, span, chains, draws] for task in range(runs)]
+            work = [quiet, best, span, chains, draws, plain]
+            items = [[[2, done, task], *work] for task in range(runs)]
             found = found[: len(found) if done > 1 else 0]  # the first round was only a pilot
             found += run(_descended, items, middle, 1 - 0.25 ** (done + 1))
             curve = _curve(found, list(known))

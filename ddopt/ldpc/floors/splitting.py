@@ -23,6 +23,7 @@ _RAREST = 1e-150  # likewise, of the rate
 _STATES, _ACCEPTED = 7, 0.35  # of a chain; the share of its moves that should succeed
 _KEPT = 0.3  # the share of the frame error rate that should remain after a step
 _TRUST = 0.25  # a chain is worth so many independent frames
+_PLAIN = 4  # the most plain frames, over what the chains are worth
 
 
 class Level(NamedTuple):
@@ -58,7 +59,8 @@ def _resampled(frames: Frames, count: int, rng: np.random.Generator) -> Frames:
 @dataclass(frozen=True)
 class _Stage:
     """One level, between the noises `before` and `after`. The chains' frames count as drawn from
-    the channel `density` times, and the mixture is drawn from `draws` times."""
+    the channel `density` times. The mixture is drawn from `draws` times, and the channel itself
+    `plain` times."""
 
     bench: Bench
     mixture: Mixture | None
@@ -67,21 +69,29 @@ class _Stage:
     after: float
     density: float
     draws: int
+    plain: int
 
     def _terms(self, normals: Array, wrong: Array) -> Array:
         """For each failure: its weight as a single draw; that again if it is small; and that again
         if it fails at the next noise."""
         ratios = self.mixture.log_ratios(normals, self.noise) if self.mixture else -np.inf
-        weights = 1 / (self.draws * np.exp(np.clip(ratios, -600, 600)) + self.density)
+        weights = 1 / (self.draws * np.exp(np.clip(ratios, -600, 600)) + self.plain + self.density)
         later = self.bench.wrong(normals, self.after) if self.after < self.noise else wrong
         return (np.array([wrong > 0, wrong <= self.bench.few, later > 0]) * weights).T
 
     def drawn(self) -> tuple[Array, Array]:
-        """The mixture's frames that fail, and their `_terms`."""
-        if self.mixture is None:
-            return self.bench.normals(0), np.zeros((0, 3))
-        wrong = self.bench.wrong(normals := self.mixture.drawn(self.draws, self.noise), self.noise)
-        return normals[wrong > 0], self._terms(normals[wrong > 0], wrong[wrong > 0])
+        """The mixture's frames and the plain ones that fail, and their `_terms`."""
+        bench = self.bench
+
+        def failures(normals: Array) -> tuple[Array, Array]:
+            wrong = bench.wrong(normals, self.noise)
+            return normals[wrong > 0], wrong[wrong > 0]
+
+        tilted = self.mixture.drawn(self.draws, self.noise) if self.mixture else bench.normals(0)
+        sizes = np.diff([*range(0, self.plain, bench.piece), self.plain])
+        found = [failures(tilted), *(failures(bench.normals(size)) for size in sizes)]
+        normals, wrong = map(np.concatenate, zip(*found, strict=True))
+        return normals, self._terms(normals, wrong)
 
     def wandered(self, frames: Frames, stride: float) -> tuple[Array, Array, float]:
         """For a chain through each frame: one of its frames for the next level, and the sum of its
@@ -113,12 +123,13 @@ class _Stage:
 
 
 def descent(
-    bench: Bench, mixture: Mixture | None, span: Sequence[float], count: int, draws: int
+    bench: Bench, mixture: Mixture | None, span: Sequence[float], count: int, draws: int, most: int
 ) -> tuple[list[Level], Frames]:
     """The levels from the noise `first` to both `last` and the rate `least`; and the last frames.
 
     `step` is the first, in the logarithm of the noise. Each level has `count` chains, and
-    `draws` frames from the mixture.
+    `draws` frames from the mixture. While it can meet failures so, it also has up to `most` plain
+    frames: they find those that are scattered over more sets than a mixture can hold.
     """
     first, last, step, least = span
     frames, levels = first_failures(bench, first, count), list[Level]()
@@ -128,7 +139,8 @@ def descent(
         done = (noise <= last and fer < least) or noise < QUIETEST * first or fer < _RAREST
         after = noise if done else max(noise * math.exp(-step), last if noise > last else 0)
         density = _TRUST * count / fer
-        stage = _Stage(bench, mixture, before, noise, after, density, draws)
+        plain = min(most, round(_PLAIN * density)) if most > density else 0
+        stage = _Stage(bench, mixture, before, noise, after, density, draws, plain)
         *chains, accepted = stage.wandered(_resampled(frames, count, bench.rng), stride)
         normals, terms = map(np.vstack, zip(chains, stage.drawn(), strict=True))
         levels.append(level := Level(noise, *terms[:, :2].sum(axis=0).tolist()))

@@ -13,8 +13,10 @@ import ddopt
 from ddopt import ldpc
 from ddopt.ldpc.channels.families import NAMED
 from ddopt.ldpc.channels.latent import latent_of
+from ddopt.ldpc.floors.bench import Bench
 from ddopt.ldpc.floors.curve import Curve
 from ddopt.ldpc.floors.points import filled
+from ddopt.ldpc.floors.splitting import descent
 from ddopt.ldpc.graphs.turns import first_turn, turned, turns_of
 from ddopt.ldpc.measure.simulator import Trial
 from ddopt.runs.workers import Workers
@@ -90,6 +92,15 @@ def test_an_estimate_holds_a_count_with_unsent_bits(decoder):
     assert (count.frame_errors, count.fer < 3e-3, point.counted) == (100, True, False)
     assert point.fer_low < count.fer_high
     assert count.fer_low < point.fer_high < 3 * point.fer_low
+
+
+@pytest.mark.parametrize("plain", [0, 10**6])
+def test_plain_frames_share_the_weight_with_the_chains(plain, rng):
+    bench = Bench(tanner(), Trial(NAMED["biawgn"], 20, 1, 1, 0), rng, lambda _: None)
+    last = descent(bench, None, (0.9, 0.8, 0.04, 2), 2000, 0, plain)[0][-1]
+    [count] = ldpc.simulate(tanner(), "biawgn", noise=0.8, iterations=20, frame_errors=2000).points
+    assert last.noise == 0.8
+    assert last.fer == pytest.approx(count.fer, rel=0.15)
 
 
 def test_tanner_s_code_has_its_known_sets():

@@ -111,6 +111,22 @@ def _chosen(found: list[Tried], estimator: Estimator) -> Tried | None:
     return min(finals, key=order, default=None)
 
 
+def _lowered(final: Tried, origins: dict[Code, Request], lift: int, estimator: Estimator) -> Tried:
+    """This code if it does, or else the best of a few at lower rates. Rough estimates can be so low
+    that the search ends before it has come down far enough."""
+    degrees, n, rate = Degrees(origins[final.code]), final.code.n, final.code.nominal_rate
+    for step in range(_FINALS):
+        rate = math.floor((rate - final.width / 2 * 2**step) * n / lift) * lift / n
+        if final.waterfall + final.floor <= _KEPT[1] * estimator.target or rate < LEAST_RATE:
+            break
+        code = drawn_code(degrees.at(rate), n, lift, estimator.trial.seed + _CODES + step)
+        origins[code] = degrees.request
+        gap = 1 - degrees.request.family.entropy(final.middle) - final.code.nominal_rate
+        tried = estimator.careful(estimator.fitted(code, gap, _FITTED), final=True)
+        final = min(final, tried, key=lambda each: each.waterfall + each.floor)
+    return final
+
+
 def reach(
     request: Request, target: float, lift: int | None, trial: Trial, effort: float, workers: Workers
 ) -> tuple[Code, Evidence, Costs]:
@@ -132,7 +148,8 @@ def reach(
     )
     estimator = Estimator(trial, request.threshold, target, effort, workers)
     found, origins = _candidates(request, lift, estimator)
-    final = _chosen(found, estimator)
+    if final := _chosen(found, estimator):
+        final = _lowered(final, origins, lift, estimator)
     if final is None or final.waterfall + final.floor > _KEPT[1] * target:
         nearest = "the rate would be too low"
         if final:

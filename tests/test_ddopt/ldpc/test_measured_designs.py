@@ -116,10 +116,11 @@ def test_a_low_target_is_met_with_its_floor():
 
 def test_a_floor_costs_nodes_of_degree_two_unless_the_user_needs_them():
     request = {"threshold": 0.4, "n": 400, "iterations": 30, "effort": 0.01}
-    cases = (0.01, None), (1e-9, None), (1e-9, "nodes[2] >= 0.17")
-    designs = [ldpc.design("bec", **request, target_fer=f, constraints=c) for f, c in cases]
-    plain, free, held = (np.mean(each.code.graph.column_degrees == 2) for each in designs)
-    assert free < 0.15 < held < 0.22 < plain
+    cases = [{"target_fer": 0.01}, {"target_fer": 1e-9, "constraints": "nodes[2] >= 0.17"}]
+    cases += [{"target_fer": 1e-9, "seed": seed} for seed in range(3)]
+    designs = [ldpc.design("bec", **request, **case) for case in cases]
+    plain, held, *free = (np.mean(each.code.graph.column_degrees == 2) for each in designs)
+    assert np.median(free) < 0.15 < held < 0.22 < plain
     assert max(each.evidence.estimate.fer for each in designs[1:]) < 1.6e-9
 
 

@@ -102,10 +102,15 @@ class Tried:
         return max((1 - self.small_share) * self.estimate.fer, least)
 
     @property
+    def fer(self) -> float:
+        """The rate of all failures, with those that the estimate may miss."""
+        return self.waterfall + self.floor
+
+    @property
     def likely(self) -> float:
         """The rate to judge it by. A final one leans up by half of its interval."""
         high = self.estimate.fer_high / self.widened if self.final else 0
-        return max(self.waterfall + self.floor, math.sqrt(self.estimate.fer * high))
+        return max(self.fer, math.sqrt(self.estimate.fer * high))
 
 
 @dataclass

@@ -117,13 +117,13 @@ def _lowered(final: Tried, origins: dict[Code, Request], lift: int, estimator: E
     degrees, n, rate = Degrees(origins[final.code]), final.code.n, final.code.nominal_rate
     for step in range(_FINALS):
         rate = math.floor((rate - final.width / 2 * 2**step) * n / lift) * lift / n
-        if final.waterfall + final.floor <= _KEPT[1] * estimator.target or rate < LEAST_RATE:
+        if final.fer <= _KEPT[1] * estimator.target or rate < LEAST_RATE:
             break
         code = drawn_code(degrees.at(rate), n, lift, estimator.trial.seed + _CODES + step)
         origins[code] = degrees.request
         gap = 1 - degrees.request.family.entropy(final.middle) - final.code.nominal_rate
         tried = estimator.careful(estimator.fitted(code, gap, _FITTED), final=True)
-        final = min(final, tried, key=lambda each: each.waterfall + each.floor)
+        final = min(final, tried, key=lambda each: each.fer)
     return final
 
 
@@ -150,12 +150,10 @@ def reach(
     found, origins = _candidates(request, lift, estimator)
     if final := _chosen(found, estimator):
         final = _lowered(final, origins, lift, estimator)
-    if final is None or final.waterfall + final.floor > _KEPT[1] * target:
+    if final is None or final.fer > _KEPT[1] * target:
         nearest = "the rate would be too low"
         if final:
-            nearest = (
-                f"the best had {final.waterfall + final.floor:.1e}, at rate {final.code.rate:.4f}"
-            )
+            nearest = f"the best had {final.fer:.1e}, at rate {final.code.rate:.4f}"
         raise InputError(
             f"no code of {n:,} bits was found with a frame error rate of {target:g} in "
             f"{trial.iterations} iterations: {nearest}. Ask for that, or allow more bits, "

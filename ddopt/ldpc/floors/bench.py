@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -100,6 +101,10 @@ class Bench:
     def noise_at(self, margin: float) -> float:
         code = self.code
         return self.trial.family.noise_with_margin(code.rate, len(code.sent), margin)
+
+
+def pieces(count: int, size: int) -> Iterator[slice]:
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
 def few_bits(code: Code) -> int:

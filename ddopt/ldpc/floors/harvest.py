@@ -6,14 +6,14 @@ then ranked by the real channel and decoder, and whatever else fails with them j
 
 import dataclasses
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 import scipy
 
 from ddopt.ldpc.channels.families import NAMED
 from ddopt.ldpc.channels.latent import rarity
-from ddopt.ldpc.floors.bench import Bench
+from ddopt.ldpc.floors.bench import Bench, pieces
 from ddopt.ldpc.floors.mixture import Mixture
 from ddopt.ldpc.floors.sets import flat, small_sets
 from ddopt.ldpc.graphs.turns import Columns
@@ -30,10 +30,6 @@ _RAREST, _HALVINGS = 44, 6  # of the exponent at which a set may fail
 _SOFT = 3  # of the mean of exponents: the lower ones count for more, as they fail more often
 _SHORT = 0.92  # of the tilt at which a set fails, so that failures beside it are drawn too
 _UNFAILING = 14  # is added to the exponent of a set that did not fail at all
-
-
-def _pieces(count: int, size: int) -> Iterator[slice]:
-    return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
 def _trapped(bench: Bench, noise: float, seeds: Array) -> list[Columns]:
@@ -62,7 +58,7 @@ def suspects(bench: Bench, noise: float, seeds: Array) -> list[Columns]:
     bench = dataclasses.replace(bench, trial=trial)
     words = bench.code._light_words(seeds, noise, bench.rng)
     found = [word for word in words if len(word) <= 2 * bench.few]
-    for part in _pieces(len(seeds), bench.piece):
+    for part in pieces(len(seeds), bench.piece):
         found += _trapped(bench, noise, seeds[part])
     return list(dict.fromkeys(found))
 
@@ -117,7 +113,7 @@ class Ranking:
         return np.where(low == high, high + _UNFAILING, (low + high) / 2)
 
     def measure(self, sets: list[Columns]) -> None:
-        for part in _pieces(len(sets), self.bench.piece):
+        for part in pieces(len(sets), self.bench.piece):
             for columns, exponent in zip(sets[part], self._critical(sets[part]), strict=True):
                 self.exponents.setdefault(columns, []).append(float(exponent))
 
@@ -131,7 +127,7 @@ class Ranking:
     def add(self, sets: Iterable[Columns], count: int) -> None:
         """Rank these too. The `count` that lead are measured again, as some are lucky."""
         new = [columns for columns in dict.fromkeys(sets) if columns not in self.exponents]
-        for part in _pieces(len(new), 2 * count):
+        for part in pieces(len(new), 2 * count):
             self.measure(new[part])
             if len(leaders := self.best(count)) == count:
                 self.ceiling = min(self.ceiling, self.exponent(leaders[-1]) + 3)
@@ -149,7 +145,7 @@ class Ranking:
     def add_met(self, count: int) -> None:
         """Rank the sets that really end wrong when the `count` likeliest are tilted."""
         bench, mixture, met = self.bench, self.mixture(count), []
-        for part in _pieces(3 * count, bench.piece) if mixture else ():
+        for part in pieces(3 * count, bench.piece) if mixture else ():
             assert mixture is not None
             met += causes(bench, mixture.drawn(part.stop - part.start, self.noise), self.noise)
         self.add(met, count)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ddopt.ldpc.floors.bench import Bench
+from ddopt.ldpc.floors.bench import Bench, pieces
 from ddopt.ldpc.floors.mixture import Mixture
 from quantizer.support.arrays import Array
 
@@ -88,7 +88,7 @@ class _Stage:
             return normals[wrong > 0], wrong[wrong > 0]
 
         tilted = self.mixture.drawn(self.draws, self.noise) if self.mixture else bench.normals(0)
-        sizes = np.diff([*range(0, self.plain, bench.piece), self.plain])
+        sizes = (part.stop - part.start for part in pieces(self.plain, bench.piece))
         found = [failures(tilted), *(failures(bench.normals(size)) for size in sizes)]
         normals, wrong = map(np.concatenate, zip(*found, strict=True))
         return normals, self._terms(normals, wrong)
